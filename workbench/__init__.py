@@ -1,0 +1,1 @@
+"""Tune robot controllers in closed loop, and see the evidence."""

@@ -1,0 +1,1 @@
+"""References: joint trajectories, paths and feed profiles."""

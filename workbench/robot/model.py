@@ -1,0 +1,144 @@
+"""A robot's description: a tree of links and joints, in SI units."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from workbench.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """Something to draw. Shapes take no part in the dynamics.
+
+    `size` is a box's three sides, a cylinder's (radius, length) along z, a sphere's (radius,)
+    or a mesh's three scale factors. `origin` is the shape's (4, 4) pose in its link.
+    """
+
+    kind: Literal["box", "cylinder", "sphere", "mesh"]
+    size: tuple[float, ...]
+    origin: Array = field(default_factory=lambda: np.eye(4))
+    color: tuple[float, float, float, float] | None = None
+    mesh: Path | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """A rigid body. `inertia` is (3, 3), about the centre of mass `com`, in the link's axes."""
+
+    name: str
+    mass: float = 0.0
+    com: Array = field(default_factory=lambda: np.zeros(3))
+    inertia: Array = field(default_factory=lambda: np.zeros((3, 3)))
+    shapes: tuple[Shape, ...] = ()
+
+
+@dataclass(frozen=True)
+class Mimic:
+    """Position = multiplier · (position of `leader`) + offset. A leader mimics nothing itself."""
+
+    leader: str
+    multiplier: float = 1.0
+    offset: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """A joint and its drive, as seen from the link side of any gearbox.
+
+    Units are those of a revolute joint; a prismatic one has m for rad, N for N·m, kg for kg·m².
+    """
+
+    name: str
+    kind: Literal["revolute", "prismatic", "fixed"]
+    parent: str
+    child: str
+    origin: Array = field(default_factory=lambda: np.eye(4))  # in the parent, at position 0
+    axis: Array = field(default_factory=lambda: np.array([1.0, 0.0, 0.0]))  # unit, in the child
+    lower: float = -math.inf  # rad
+    upper: float = math.inf
+    effort: float = math.inf  # N·m
+    speed: float = math.inf  # rad/s
+    damping: float = 0.0  # N·m·s/rad
+    friction: float = 0.0  # Coulomb, N·m, while moving forwards
+    reverse_friction: float = 0.0  # the same, while moving backwards
+    rotor_inertia: float = 0.0  # kg·m²
+    stiffness: float = 0.0  # N·m/rad, of a spring that pulls towards position 0
+    lag: float = 0.0  # s, the time constant between commanded and delivered effort
+    mimic: Mimic | None = None
+    passive: bool = False  # moves, but has no motor
+
+    @property
+    def unit(self) -> str:
+        return "m" if self.kind == "prismatic" else "rad"
+
+    @property
+    def effort_unit(self) -> str:
+        return "N" if self.kind == "prismatic" else "N·m"
+
+    def transform(self, position: Array) -> Array:
+        """The child's poses in the parent, (..., 4, 4), for positions of any shape."""
+        motion = np.tile(np.eye(4), (*np.shape(position), 1, 1))
+        position = np.asarray(position)[..., None]
+        if self.kind == "prismatic":
+            motion[..., :3, 3] = position * self.axis
+        elif self.kind == "revolute":
+            cross, angle = np.cross(np.eye(3), self.axis), position[..., None]
+            motion[..., :3, :3] += np.sin(angle) * cross + (1 - np.cos(angle)) * (cross @ cross)
+        return self.origin @ motion
+
+
+@dataclass(frozen=True, eq=False)
+class Robot:
+    """Links in depth-first order from the root; joint i carries link i + 1.
+
+    `tool` names the link whose origin is drawn, loaded and pushed as the robot's tip.
+    """
+
+    name: str
+    links: tuple[Link, ...]
+    joints: tuple[Joint, ...]
+    tool: str
+
+    @cached_property
+    def moving(self) -> tuple[Joint, ...]:
+        """Every joint that is not fixed. A configuration has a position for each."""
+        return tuple(joint for joint in self.joints if joint.kind != "fixed")
+
+    @cached_property
+    def driven(self) -> tuple[Joint, ...]:
+        """The joints that have a motor, and so a controller."""
+        return tuple(joint for joint in self.moving if not joint.passive and not joint.mimic)
+
+    @cached_property
+    def link_index(self) -> dict[str, int]:
+        return {link.name: i for i, link in enumerate(self.links)}
+
+    def configuration(self, q: Array) -> Array:
+        """Positions (..., moving) from those of the driven joints; passive ones are nearest 0."""
+        q = np.asarray(q, dtype=float)
+        given = {joint.name: q[..., i] for i, joint in enumerate(self.driven)}
+        for joint in self.moving:
+            rest = min(max(0.0, joint.lower), joint.upper)
+            given.setdefault(joint.name, np.full(q.shape[:-1], rest))
+        for joint in self.moving:
+            if mimic := joint.mimic:
+                given[joint.name] = mimic.multiplier * given[mimic.leader] + mimic.offset
+        return np.stack([given[joint.name] for joint in self.moving], axis=-1)
+
+    def link_poses(self, configuration: Array) -> Array:
+        """Every link's pose in the root, (..., links, 4, 4), from positions (..., moving)."""
+        positions = iter(np.moveaxis(configuration, -1, 0))
+        poses = [np.broadcast_to(np.eye(4), (*configuration.shape[:-1], 4, 4))]
+        for joint in self.joints:
+            step = joint.origin if joint.kind == "fixed" else joint.transform(next(positions))
+            poses.append(poses[self.link_index[joint.parent]] @ step)
+        return np.stack(poses, axis=-3)
+
+    def tool_poses(self, configuration: Array) -> Array:
+        """The tool's pose in the root, (..., 4, 4), from positions (..., moving)."""
+        return self.link_poses(configuration)[..., self.link_index[self.tool], :, :]

@@ -1,0 +1,1 @@
+"""The simulated machine. Only this package imports PyBullet."""

@@ -1,0 +1,1 @@
+"""The tuning loop, run folders, executors and robustness."""
