@@ -1,0 +1,1 @@
+"""One method a file. `workbench.optimize.method` says what each must provide."""
