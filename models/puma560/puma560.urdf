@@ -5,7 +5,8 @@
   robot" (1994). The torque limits are those commonly quoted from Armstrong, Khatib and Burdick
   (1986). The velocity limits are estimates.
 
-  Link i's frame is Denavit-Hartenberg frame i-1 turned by joint i; "tool" is frame 6.
+  Link i's frame is Denavit-Hartenberg frame i-1 turned by joint i; "tool" is frame 6, which
+  lies at the centre of the wrist, 56 mm behind the face of the flange.
   Drives are given on the link side of a gearbox of ratio G: rotor inertia Jm G^2, damping B G^2,
   and Coulomb friction |G| Tc, which differs between the two directions.
 
@@ -17,7 +18,13 @@
     two moments, all published as zero, have no effect.
 -->
 <robot name="puma560">
-  <link name="base"/>
+  <link name="base">
+    <visual>
+      <origin xyz="0 0 0" rpy="0 0 0"/>
+      <geometry><mesh filename="../../assets/meshes/puma560/base.stl"/></geometry>
+      <material name="cream"><color rgba="0.9 0.87 0.78 1"/></material>
+    </visual>
+  </link>
 
   <joint name="joint1" type="revolute">
     <parent link="base"/>
@@ -34,6 +41,11 @@
       <mass value="0.001"/>
       <inertia ixx="0.345" iyy="0.345" izz="0.345" ixy="0" ixz="0" iyz="0"/>
     </inertial>
+    <visual>
+      <origin xyz="0 0 0.67183" rpy="1.5707963267948966 0 0"/>
+      <geometry><mesh filename="../../assets/meshes/puma560/link1.stl"/></geometry>
+      <material name="brown"><color rgba="0.36 0.29 0.24 1"/></material>
+    </visual>
   </link>
 
   <joint name="joint2" type="revolute">
@@ -51,6 +63,11 @@
       <mass value="17.4"/>
       <inertia ixx="0.13" iyy="0.524" izz="0.539" ixy="0" ixz="0" iyz="0"/>
     </inertial>
+    <visual>
+      <origin xyz="0.4318 0 0" rpy="0 0 0"/>
+      <geometry><mesh filename="../../assets/meshes/puma560/link2.stl"/></geometry>
+      <material name="cream"><color rgba="0.9 0.87 0.78 1"/></material>
+    </visual>
   </link>
 
   <joint name="joint3" type="revolute">
@@ -68,6 +85,11 @@
       <mass value="4.8"/>
       <inertia ixx="0.071" iyy="0.086" izz="0.0175" ixy="0" ixz="0" iyz="0"/>
     </inertial>
+    <visual>
+      <origin xyz="0.0203 0 0.15005" rpy="-1.5707963267948966 0 0"/>
+      <geometry><mesh filename="../../assets/meshes/puma560/link3.stl"/></geometry>
+      <material name="cream"><color rgba="0.9 0.87 0.78 1"/></material>
+    </visual>
   </link>
 
   <joint name="joint4" type="revolute">
@@ -85,6 +107,11 @@
       <mass value="0.82"/>
       <inertia ixx="0.0018" iyy="0.0013" izz="0.0018" ixy="0" ixz="0" iyz="0"/>
     </inertial>
+    <visual>
+      <origin xyz="0 0 0.4318" rpy="1.5707963267948966 0 0"/>
+      <geometry><mesh filename="../../assets/meshes/puma560/link4.stl"/></geometry>
+      <material name="brown"><color rgba="0.36 0.29 0.24 1"/></material>
+    </visual>
   </link>
 
   <joint name="joint5" type="revolute">
@@ -102,6 +129,11 @@
       <mass value="0.34"/>
       <inertia ixx="0.0003" iyy="0.0004" izz="0.0003" ixy="0" ixz="0" iyz="0"/>
     </inertial>
+    <visual>
+      <origin xyz="0 0 0" rpy="-1.5707963267948966 0 0"/>
+      <geometry><mesh filename="../../assets/meshes/puma560/link5.stl"/></geometry>
+      <material name="steel"><color rgba="0.7 0.72 0.75 1"/></material>
+    </visual>
   </link>
 
   <joint name="joint6" type="revolute">
@@ -119,6 +151,11 @@
       <mass value="0.09"/>
       <inertia ixx="0.00015" iyy="0.00015" izz="4e-05" ixy="0" ixz="0" iyz="0"/>
     </inertial>
+    <visual>
+      <origin xyz="0 0 0.05" rpy="0 0 0"/>
+      <geometry><cylinder radius="0.0254" length="0.012"/></geometry>
+      <material name="graphite"><color rgba="0.2 0.2 0.22 1"/></material>
+    </visual>
   </link>
 
   <joint name="tool_mount" type="fixed">
