@@ -1,1 +1,40 @@
-"""Tune robot controllers in closed loop, and see the evidence."""
+"""Tune robot controllers in closed loop, and see the evidence.
+
+The names below are the public API. Each is imported on first use, so that start-up stays quick.
+"""
+
+import importlib
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "load": "scenario.scenario",
+    "tune": "tuning.tune",
+    "resume": "tuning.tune",
+    "check": "tuning.check",
+    "Run": "tuning.run",
+    "minimize": "optimize",
+    "main": "cli",
+    "load_robot": "robot.load",
+    "Parameter": "parameters",
+    "Trajectory": "motion.trajectory",
+    "read_trajectory": "motion.table",
+    "exercise": "tasks.exercise",
+    "typical_imperfections": "tasks.exercise",
+    "Tracking": "tasks.tracking",
+    "controller": "control.registry",
+    "WorkbenchError": "errors",
+    "WorkbenchWarning": "errors",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'workbench' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"workbench.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -2,8 +2,12 @@
 
 import difflib
 import math
+import traceback
 import warnings
 from collections.abc import Iterable
+from pathlib import Path
+
+from workbench.locations import is_installed
 
 
 class WorkbenchError(Exception):
@@ -37,3 +41,14 @@ def require_non_negative(**values: float) -> None:
     for name, value in values.items():
         if not 0 <= value < math.inf:
             raise WorkbenchError(f"{name} must be 0 or more, not {value}.")
+
+
+def describe(error: BaseException) -> str:
+    """One line for an exception, with the last place in the user's own code that it passed."""
+    if isinstance(error, WorkbenchError):
+        return str(error)
+    text = f"{type(error).__name__}: {error}"
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if not frame.filename.startswith("<") and not is_installed(Path(frame.filename)):
+            return f"{text} ({frame.filename}, line {frame.lineno})"
+    return text

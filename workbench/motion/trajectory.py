@@ -31,6 +31,8 @@ class Trajectory:
     qd: Array
     qdd: Array
 
+    times = staticmethod(sample_times)
+
     @classmethod
     def through(cls, t: Array, q: Array) -> "Trajectory":
         """From positions alone: the derivatives are central differences."""

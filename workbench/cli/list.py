@@ -1,0 +1,66 @@
+"""workbench list"""
+
+import dataclasses
+from argparse import Namespace
+from typing import Any
+
+from workbench.cli.output import say, table
+from workbench.control.registry import CONTROLLERS
+from workbench.optimize import METHODS
+from workbench.optimize.functions import FUNCTIONS
+from workbench.scenario.catalogue import BUILT_IN, summary
+from workbench.scenario.scenario import Scenario, load
+from workbench.sim.conditions import IMPERFECTIONS
+
+
+def main(args: Namespace) -> dict[str, Any]:
+    return _scenario(load(args.scenario, **dict(args.set))) if args.scenario else _everything()
+
+
+def _everything() -> dict[str, Any]:
+    scenarios = {name: summary(script) for name, script in BUILT_IN.items()}
+    controllers = {name: (law.__doc__ or "").splitlines()[0] for name, law in CONTROLLERS.items()}
+    optimizers = {
+        name: {"summary": method.summary, "options": method.options}
+        for name, method in METHODS.items()
+    }
+    table(["Scenario", ""], scenarios.items())
+    table(["Controller", ""], controllers.items())
+    table(
+        ["Optimiser", "", "Options"],
+        [(name, method.summary, ", ".join(method.options)) for name, method in METHODS.items()],
+    )
+    say("Test functions", "bold")
+    say(", ".join(FUNCTIONS))
+    return {
+        "scenarios": scenarios,
+        "controllers": controllers,
+        "optimizers": optimizers,
+        "functions": [*FUNCTIONS],
+    }
+
+
+def _scenario(scenario: Scenario) -> dict[str, Any]:
+    table(
+        ["Parameter", "Default", "Lower", "Upper", "Scale", "Unit"],
+        [
+            (p.name, scenario.defaults[p.name], p.lower, p.upper, "log" if p.log else "linear", p.unit)
+            for p in scenario.parameters
+        ],
+    )
+    table(["Setting", "Value"], scenario.settings.items())
+    table(
+        ["Imperfection", "From", "To", "Unit", ""],
+        [
+            (name, *scenario.imperfections.get(name, [field.default] * 2), *field.metadata.values())
+            for name, field in IMPERFECTIONS.items()
+        ],
+    )
+    say(f"Cost: {scenario.task.cost_label}. A tuning makes {scenario.budget} evaluations.")
+    return {
+        "scenario": scenario.name,
+        "parameters": [dataclasses.asdict(parameter) for parameter in scenario.parameters],
+        "settings": scenario.settings,
+        "imperfections": scenario.imperfections,
+        "budget": scenario.budget,
+    }

@@ -1,0 +1,25 @@
+"""The particle swarm without random numbers (Shindo and Jin'no 2014, section 2)."""
+
+import numpy as np
+
+from workbench.optimize.method import Fraction, Population, Search, Weight
+from workbench.optimize.space import Space
+from workbench.optimize.swarm import Swarm, VelocityLimit
+
+
+def search(
+    space: Space,
+    rng: np.random.Generator,
+    horizon: int,
+    *,
+    population: Population = 10,
+    inertia: Fraction = 0.729,
+    cognitive: Weight = 1.494,
+    social: Weight = 1.494,
+    velocity_limit: VelocityLimit = 0.5,
+) -> Search:
+    """A particle swarm whose random weights are fixed at their mean of 0.5."""
+    swarm = Swarm.scattered(space, rng, population, velocity_limit)
+    while True:
+        swarm.remember((yield swarm.position))
+        swarm.move(inertia, cognitive / 2, social / 2)

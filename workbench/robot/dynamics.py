@@ -1,0 +1,189 @@
+"""The rigid-body equations M(q)·a + h(q, v) = τ, compiled.
+
+The drives need M and h at every step, and a feedforward needs them for a nominal model that is
+not the simulated one. PyBullet can give both, but takes longer over them than over a whole step.
+Vectors are tuples here, so that nothing is allocated.
+"""
+
+import math
+
+import numpy as np
+
+from workbench.arrays import Array
+from workbench.jit import kernel
+from workbench.robot.tree import Records
+
+Vector = tuple[float, float, float]
+Axes = tuple[Vector, Vector, Vector]
+
+GRAVITY = 9.81  # m/s², along -z
+_ZERO = (0.0, 0.0, 0.0)
+_IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
+
+@kernel
+def equations_of_motion(bodies: Records, q: Array, qd: Array, mass: Array, bias: Array) -> None:
+    """Fill `mass` (n, n) with M and `bias` (n,) with h. All are in the order of the state."""
+    for i in range(len(bodies)):
+        bias[i] = 0.0
+        for j in range(len(bodies)):
+            mass[i, j] = 0.0
+    for i in range(len(bodies)):
+        _move(bodies, i, q, qd)
+        _add_body(bodies, i, mass, bias)
+
+
+@kernel
+def tool_load(bodies: Records, force: Array, load: Array) -> None:
+    """Fill `load` with Jᵀ·force for a force at the tool. Call it after `equations_of_motion`."""
+    for i in range(len(bodies)):
+        load[i] = 0.0
+    for i in range(len(bodies)):
+        if bodies[i]["has_tool"]:
+            offset = _to_world(_rows(bodies[i]["frame"]), _vector(bodies[i]["tool"]))
+            tool, j = _add(_vector(bodies[i]["position"]), offset), i
+            while j >= 0:
+                load[bodies[j]["slot"]] = _dot(_point_velocity(bodies, j, tool), _vector(force))
+                j = bodies[j]["parent"]
+
+
+@kernel
+def equations_along(bodies: Records, q: Array, qd: Array) -> tuple[Array, Array]:
+    """M (steps, n, n) and h (steps, n) for each row of `q` and `qd`."""
+    mass, bias = np.empty((len(q), len(bodies), len(bodies))), np.empty((len(q), len(bodies)))
+    for k in range(len(q)):
+        equations_of_motion(bodies, q[k], qd[k], mass[k], bias[k])
+    return mass, bias
+
+
+@kernel
+def _move(bodies: Records, i: int, q: Array, qd: Array) -> None:
+    """Body i's pose, spin and acceleration from its parent's, with no joint accelerating."""
+    body = bodies[i]
+    # Gravity is the same as a base that accelerates upwards.
+    frame, position, spin, spin_rate = _IDENTITY, _ZERO, _ZERO, _ZERO
+    acceleration = (0.0, 0.0, GRAVITY)
+    if body["parent"] >= 0:
+        parent = bodies[body["parent"]]
+        frame, position = _rows(parent["frame"]), _vector(parent["position"])
+        spin, spin_rate = _vector(parent["spin"]), _vector(parent["spin_rate"])
+        acceleration = _vector(parent["acceleration"])
+
+    arm = _to_world(frame, _vector(body["offset"]))
+    x, y, z = _rows(body["axes"])
+    x, y, z = _to_world(frame, x), _to_world(frame, y), _to_world(frame, z)
+    axis = _to_world((x, y, z), _vector(body["axis"]))
+    travel, rate = q[body["slot"]], _scale(axis, qd[body["slot"]])
+    if body["slides"]:
+        arm = _add(arm, _scale(axis, travel))
+        acceleration = _add(acceleration, _scale(_cross(spin, rate), 2.0))  # Coriolis
+    acceleration = _add(acceleration, _swing(spin, spin_rate, arm))
+    if not body["slides"]:
+        cos, sin = math.cos(travel), math.sin(travel)
+        x, y, z = _turn(x, axis, cos, sin), _turn(y, axis, cos, sin), _turn(z, axis, cos, sin)
+        spin, spin_rate = _add(spin, rate), _add(spin_rate, _cross(spin, rate))
+
+    for k, direction in enumerate((x, y, z)):
+        body["frame"][k, 0], body["frame"][k, 1], body["frame"][k, 2] = direction
+    _store(body["position"], _add(position, arm))
+    _store(body["direction"], axis)
+    _store(body["spin"], spin)
+    _store(body["spin_rate"], spin_rate)
+    _store(body["acceleration"], acceleration)
+
+
+@kernel
+def _add_body(bodies: Records, i: int, mass: Array, bias: Array) -> None:
+    """Add body i's Newton-Euler terms to each joint that carries it, through its Jacobian."""
+    body = bodies[i]
+    frame, inertia = _rows(body["frame"]), _rows(body["inertia"])
+    spin, spin_rate = _vector(body["spin"]), _vector(body["spin_rate"])
+    arm = _to_world(frame, _vector(body["com"]))
+    centre = _add(_vector(body["position"]), arm)
+    force = _scale(_add(_vector(body["acceleration"]), _swing(spin, spin_rate, arm)), body["mass"])
+    spin, spin_rate = _to_local(frame, spin), _to_local(frame, spin_rate)
+    moment = _add(_to_local(inertia, spin_rate), _cross(spin, _to_local(inertia, spin)))
+
+    j = i
+    while j >= 0:
+        joint = bodies[j]
+        linear = _point_velocity(bodies, j, centre)
+        angular = _ZERO if joint["slides"] else _to_local(frame, _vector(joint["direction"]))
+        _store(joint["linear"], linear)
+        _store(joint["angular"], angular)
+        bias[joint["slot"]] += _dot(linear, force) + _dot(angular, moment)
+        momentum, angular_momentum = _scale(linear, body["mass"]), _to_local(inertia, angular)
+        k = i
+        while k >= j:
+            other = bodies[k]
+            entry = mass[joint["slot"], other["slot"]] + _dot(_vector(other["linear"]), momentum)
+            entry += _dot(_vector(other["angular"]), angular_momentum)
+            mass[joint["slot"], other["slot"]] = mass[other["slot"], joint["slot"]] = entry
+            k = other["parent"]
+        j = joint["parent"]
+
+
+@kernel
+def _point_velocity(bodies: Records, j: int, point: Vector) -> Vector:
+    """The velocity of a point carried by joint j, for a unit speed of that joint."""
+    axis = _vector(bodies[j]["direction"])
+    arm = _add(point, _scale(_vector(bodies[j]["position"]), -1.0))
+    return axis if bodies[j]["slides"] else _cross(axis, arm)
+
+
+@kernel
+def _swing(spin: Vector, spin_rate: Vector, arm: Vector) -> Vector:
+    """The acceleration of the tip of a turning arm, relative to its root."""
+    return _add(_cross(spin_rate, arm), _cross(spin, _cross(spin, arm)))
+
+
+@kernel
+def _turn(v: Vector, axis: Vector, cos: float, sin: float) -> Vector:
+    """Rodrigues' formula."""
+    across = _add(_scale(v, cos), _scale(_cross(axis, v), sin))
+    return _add(across, _scale(axis, _dot(axis, v) * (1 - cos)))
+
+
+@kernel
+def _to_world(axes: Axes, v: Vector) -> Vector:
+    return _add(_add(_scale(axes[0], v[0]), _scale(axes[1], v[1])), _scale(axes[2], v[2]))
+
+
+@kernel
+def _to_local(axes: Axes, v: Vector) -> Vector:
+    return _dot(axes[0], v), _dot(axes[1], v), _dot(axes[2], v)
+
+
+@kernel
+def _add(a: Vector, b: Vector) -> Vector:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+@kernel
+def _scale(a: Vector, factor: float) -> Vector:
+    return a[0] * factor, a[1] * factor, a[2] * factor
+
+
+@kernel
+def _dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@kernel
+def _cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@kernel
+def _vector(a: Array) -> Vector:
+    return a[0], a[1], a[2]
+
+
+@kernel
+def _rows(a: Array) -> Axes:
+    return (a[0, 0], a[0, 1], a[0, 2]), (a[1, 0], a[1, 1], a[1, 2]), (a[2, 0], a[2, 1], a[2, 2])
+
+
+@kernel
+def _store(target: Array, v: Vector) -> None:
+    target[0], target[1], target[2] = v

@@ -1,0 +1,94 @@
+"""A robot as the equations of motion see it: one rigid body for each moving joint."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.arrays import Array
+from workbench.robot.model import Joint, Robot
+
+Records = NDArray[np.void]
+
+_VECTOR, _MATRIX = (float, (3,)), (float, (3, 3))
+BODY = np.dtype(
+    [
+        ("parent", int),  # a body's index, or -1 for the base
+        ("slot", int),  # the joint's place in the state
+        ("coordinate", int),  # the slot that it follows: its own, unless it is a mimic
+        ("ratio", float),  # its speed over that slot's
+        ("slides", int),
+        ("offset", *_VECTOR),  # the joint's origin and axes (as rows), in the parent body
+        ("axes", *_MATRIX),
+        ("axis", *_VECTOR),  # from here on in the body's own frame
+        ("mass", float),
+        ("com", *_VECTOR),
+        ("inertia", *_MATRIX),
+        ("has_tool", int),
+        ("tool", *_VECTOR),
+        # The rest is working space for workbench.robot.dynamics, in the world's axes.
+        ("frame", *_MATRIX),
+        ("position", *_VECTOR),
+        ("direction", *_VECTOR),
+        ("spin", *_VECTOR),
+        ("spin_rate", *_VECTOR),
+        ("acceleration", *_VECTOR),
+        ("linear", *_VECTOR),
+        ("angular", *_VECTOR),
+    ]
+)
+
+_TRACE_OF_MASS = 1e-10  # lets a massless link between two joints take part in the equations
+
+
+def state_order(robot: Robot) -> list[Joint]:
+    """The moving joints in the order of a state: driven, then passive, then mimic."""
+    return sorted(robot.moving, key=lambda joint: (joint.mimic is not None, joint.passive))
+
+
+def rigid_bodies(robot: Robot, mass_scale: float = 1.0, payload: float = 0.0) -> Records:
+    """A BODY for each of `robot.moving`, with the links that are fixed to it merged in.
+
+    `payload` (kg) is a point mass at the tool's origin.
+    """
+    bodies = np.zeros(len(robot.moving), BODY)
+    slots = {joint.name: slot for slot, joint in enumerate(state_order(robot))}
+    indices = {joint.name: i for i, joint in enumerate(robot.moving)}
+    parts: dict[int, list[tuple[float, Array, Array]]] = {i: [] for i in range(-1, len(bodies))}
+    carriers = {robot.links[0].name: (-1, np.eye(4))}  # for each link: its body, its pose in it
+
+    for joint, link in zip(robot.joints, robot.links[1:], strict=True):
+        index, pose = carriers[joint.parent]
+        pose = pose @ joint.origin
+        if joint.kind != "fixed":
+            body = bodies[indices[joint.name]]
+            body["parent"], body["slot"] = index, slots[joint.name]
+            body["coordinate"] = slots[joint.mimic.leader if joint.mimic else joint.name]
+            body["ratio"] = joint.mimic.multiplier if joint.mimic else 1.0
+            body["slides"], body["axis"] = joint.kind == "prismatic", joint.axis
+            body["axes"], body["offset"] = pose[:3, :3].T, pose[:3, 3]
+            index, pose = indices[joint.name], np.eye(4)
+            parts[index].append((_TRACE_OF_MASS, np.zeros(3), _TRACE_OF_MASS * np.eye(3)))
+        carriers[link.name] = index, pose
+        rotation, offset = pose[:3, :3], pose[:3, 3]
+        inertia = mass_scale * rotation @ link.inertia @ rotation.T
+        parts[index].append((mass_scale * link.mass, rotation @ link.com + offset, inertia))
+        if link.name == robot.tool and index >= 0:
+            bodies[index]["has_tool"], bodies[index]["tool"] = True, offset
+            parts[index].append((payload, offset, np.zeros((3, 3))))
+
+    for index, body in enumerate(bodies):
+        body["mass"], body["com"], body["inertia"] = _merged(parts[index])
+    return bodies
+
+
+def _merged(parts: list[tuple[float, Array, Array]]) -> tuple[float, Array, Array]:
+    """One (mass, centre of mass, inertia) from several, by the parallel-axis theorem."""
+    masses, centres, inertias = (np.array(column) for column in zip(*parts, strict=True))
+    com = masses @ centres / masses.sum()
+    spread = (masses * (centres - com).T) @ (centres - com)
+    return masses.sum(), com, inertias.sum(axis=0) + np.trace(spread) * np.eye(3) - spread
+
+
+def principal_axes(inertia: Array) -> tuple[Array, Array]:
+    """The principal moments, and the rotation whose columns are their axes."""
+    moments, axes = np.linalg.eigh(inertia)
+    return moments, axes * np.sign(np.linalg.det(axes))

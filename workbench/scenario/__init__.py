@@ -1,0 +1,1 @@
+"""Scenarios: scripts that build a task from settings."""

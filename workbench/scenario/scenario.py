@@ -1,0 +1,149 @@
+"""A scenario with its settings applied, ready to run."""
+
+import dataclasses
+import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from workbench.errors import WorkbenchError, describe, unknown, warn
+from workbench.files import read_text
+from workbench.parameters import Parameter, checked, number
+from workbench.scenario.catalogue import BUILT_IN
+from workbench.scenario.script import fingerprinting, running
+from workbench.scenario.settings import converted, declared
+from workbench.scenario.template import ROBOT_SUFFIXES, script_for
+from workbench.sim.conditions import IMPERFECTIONS, Conditions, Range, as_ranges
+from workbench.tasks.episode import Episode
+from workbench.tasks.task import Task
+
+DEFAULT_BUDGET = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Made by `load`."""
+
+    name: str
+    source: str  # a built-in name, or the absolute path of a script or a robot
+    task: Task
+    settings: dict[str, Any]  # every setting of the script, with its value
+    given: dict[str, Any]  # the settings and imperfections that the user gave
+    parameters: tuple[Parameter, ...]
+    fixed: dict[str, float]  # the parameters that the user gave
+    conditions: Conditions  # of a plain episode: ideal, but for the imperfections given
+    imperfections: dict[str, Range]  # of the real machine
+    budget: int  # of a tuning, unless it is told
+    inputs: dict[str, str]  # the hash of each file that it was built from
+
+    @property
+    def defaults(self) -> dict[str, float]:
+        return {each.name: each.default for each in self.parameters} | self.fixed
+
+    def run(self, params: Mapping[str, float] | None = None) -> Episode:
+        """One episode. Parameters that are left out keep their defaults."""
+        values = checked(self.defaults | dict(params or {}), self.parameters)
+        return self.task.run(values, self.conditions)
+
+
+def load(source: str | Path, /, **settings: Any) -> Scenario:
+    """A built-in scenario by name, a script, or a URDF or xacro file with a default task.
+
+    Each keyword is a setting of the script, an imperfection (a value or a range), `step` (the size
+    of a step to answer in place of the task), or a parameter to hold fixed.
+    """
+    name, source, path = identify(source)
+    with fingerprinting() as inputs:
+        is_robot = path.suffix.lower() in ROBOT_SUFFIXES
+        text = script_for(path, path.parent) if is_robot else read_text(path, "scenario")
+        with running(text, path.with_name("<scenario>") if is_robot else path) as script:
+            if not callable(build := getattr(script, "build", None)):
+                raise WorkbenchError(f"{path} has no function `build` that returns a task.")
+            known = declared(build)
+            given = {k: converted(known[k], v) for k, v in settings.items() if k in known}
+            task = build(**given)
+    if not isinstance(task, Task):
+        raise WorkbenchError(
+            f"`build` in {path} must return a task, such as wb.Tracking, not {task!r:.60}."
+        )
+    values = _defaults(known) | given
+    rest = {key: value for key, value in settings.items() if key not in known}
+    if "step" in rest:
+        given["step"] = number("step", rest.pop("step"))
+        task = task.step_response(given["step"])
+
+    ranges = as_ranges({key: rest.pop(key) for key in IMPERFECTIONS if key in rest})
+    given |= {key: low if low == high else [low, high] for key, (low, high) in ranges.items()}
+    conditions = _nearest_ideal(ranges)
+    parameters = _parameters(task, conditions)
+    fixed = _fixed(rest, parameters, others=[*known, "step", *IMPERFECTIONS])
+    return Scenario(
+        name=name,
+        source=source,
+        task=task,
+        settings=values,
+        given=given,
+        parameters=parameters,
+        fixed=fixed,
+        conditions=conditions,
+        imperfections=task.imperfections | ranges,
+        budget=getattr(script, "BUDGET", DEFAULT_BUDGET),
+        inputs=inputs,
+    )
+
+
+def identify(source: str | Path) -> tuple[str, str, Path]:
+    """A scenario's name, the `source` to store for it, and its file."""
+    path = Path(source).expanduser().absolute()
+    for name, script in BUILT_IN.items():
+        if str(source) in (name, script.stem) or path.resolve() == script:
+            return name, name, script
+    if path.is_file():
+        if path.suffix.lower() not in (".py", *ROBOT_SUFFIXES):
+            raise WorkbenchError(f"{source} is no scenario: give a .py, .urdf or .xacro file.")
+        return path.name.split(".")[0] or path.name, str(path), path
+    if path.suffix:
+        raise WorkbenchError(f"There is no file {source}.")
+    raise unknown("scenario", str(source), [*BUILT_IN, "or the path of a script or a URDF"])
+
+
+def _defaults(settings: dict[str, inspect.Parameter]) -> dict[str, Any]:
+    return {name: setting.default for name, setting in settings.items()}
+
+
+def _nearest_ideal(ranges: dict[str, Range]) -> Conditions:
+    ideal = Conditions()
+    values: dict[str, Any] = {
+        name: high if name == "control_rate" else min(max(getattr(ideal, name), low), high)
+        for name, (low, high) in ranges.items()
+    }
+    return dataclasses.replace(ideal, **values)
+
+
+def _parameters(task: Task, conditions: Conditions) -> tuple[Parameter, ...]:
+    try:
+        parameters = tuple(task.parameters(conditions))
+        names = [parameter.name for parameter in parameters]
+    except WorkbenchError:
+        raise
+    except Exception as error:
+        raise WorkbenchError(
+            f"The controller must give a list of wb.Parameter: {describe(error)}"
+        ) from error
+    for name in {name for name in names if names.count(name) > 1}:
+        raise WorkbenchError(f"Two parameters are called {name!r}: rename one.")
+    return parameters
+
+
+def _fixed(
+    values: dict[str, Any], parameters: tuple[Parameter, ...], others: list[str]
+) -> dict[str, float]:
+    by_name, fixed = {parameter.name: parameter for parameter in parameters}, {}
+    for name, value in values.items():
+        if name not in by_name:
+            raise unknown("setting or parameter", name, [*others, *by_name])
+        fixed[name], parameter = number(name, value), by_name[name]
+        if not parameter.lower <= fixed[name] <= parameter.upper:
+            warn(f"{name}={value} is outside {parameter.lower:g} to {parameter.upper:g}.")
+    return fixed

@@ -1,0 +1,86 @@
+"""A fixed-base robot under torque control."""
+
+import functools
+import struct
+
+import numpy as np
+
+from workbench.arrays import Array
+from workbench.robot.model import Robot
+from workbench.robot.nominal import state_positions
+from workbench.robot.tree import Records, rigid_bodies
+from workbench.sim.conditions import Conditions
+from workbench.sim.drives import POSITION, TABLE_ROWS, TORQUE, VELOCITY, drive_step, make_drives
+from workbench.sim.plant import Motion
+from workbench.sim.world import World, pybullet
+
+
+class Arm:
+    """A Plant whose command is each driven joint's effort. It starts at rest at `start`."""
+
+    def __init__(
+        self, robot: Robot, start: Array, steps: int, timestep: float, conditions: Conditions
+    ) -> None:
+        bodies, drives = _hardware(
+            robot, timestep, conditions.mass_scale, conditions.payload, conditions.friction_scale
+        )
+        n, self._driven = len(bodies), len(robot.driven)
+        world = World.of_this_thread()
+        self.client, self.body = world.client, world.hold_only(bodies, timestep)
+        self.joints = bodies["slot"].argsort().tolist()  # PyBullet's, in the order of the state
+
+        table = np.zeros((TABLE_ROWS, n))
+        table[POSITION] = state_positions(robot, start)
+        for joint, position in zip(self.joints, table[POSITION], strict=True):
+            pybullet.resetJointState(self.body, joint, position, 0.0, physicsClientId=self.client)
+        self.q, self.qd = table[POSITION, : self._driven], table[VELOCITY, : self._driven]
+        self._torque = table[TORQUE]
+        # The quickest way from PyBullet's tuples into the table's first two rows.
+        self._write_state = functools.partial(struct.Struct(f"{2 * n}d").pack_into, table.data, 0)
+
+        self._log = np.zeros((steps, 2 * n + self._driven + 3))
+        self._log[:, -3:] = conditions.pushes(steps, timestep)
+        self._bodies, self._drives, self._table = bodies.copy(), drives.copy(), table
+        self._matrices, self._timestep, self._steps = np.zeros((2, n, n)), timestep, 0
+
+    def step(self, command: Array) -> bool:
+        if not drive_step(
+            command,
+            self._bodies,
+            self._drives,
+            self._table,
+            self._matrices,
+            self._log,
+            self._steps,
+            self._timestep,
+        ):
+            return False
+        body, joints, client = self.body, self.joints, self.client
+        pybullet.setJointMotorControlArray(
+            body,
+            joints,
+            pybullet.TORQUE_CONTROL,
+            forces=self._torque.tolist(),
+            physicsClientId=client,
+        )
+        pybullet.stepSimulation(client)
+        q, qd, _, _ = zip(*pybullet.getJointStates(body, joints, client))  # noqa: B905 (slower)
+        self._write_state(*q, *qd)
+        self._steps += 1
+        return True
+
+    def motion(self, first: int = 0) -> Motion:
+        log, n, driven = self._log[first : self._steps], len(self.joints), self._driven
+        return Motion(
+            q=log[:, :driven],
+            qd=log[:, n : n + driven],
+            u=log[:, 2 * n : 2 * n + driven],
+            configuration=log[:, self._bodies["slot"]],
+        )
+
+
+@functools.lru_cache(maxsize=32)  # a tuning comes back to the same few machines
+def _hardware(
+    robot: Robot, timestep: float, mass_scale: float, payload: float, friction_scale: float
+) -> tuple[Records, Records]:
+    return rigid_bodies(robot, mass_scale, payload), make_drives(robot, timestep, friction_scale)

@@ -1,0 +1,162 @@
+"""The drives, which PyBullet lacks: motors, rotors, friction, springs, stops and mimic joints.
+
+At each step we find the acceleration a that the links and the drives have together, and hand
+PyBullet the torque M·a + h that reaches the links. It is exact while nothing touches the robot.
+"""
+
+import math
+
+import numpy as np
+
+from workbench.arrays import Array
+from workbench.jit import kernel
+from workbench.robot.dynamics import equations_of_motion, tool_load
+from workbench.robot.model import Robot
+from workbench.robot.nominal import reflected
+from workbench.robot.tree import Records, state_order
+from workbench.sim.world import MAX_SPEED
+
+_LIMITS = ("lower", "upper", "effort", "speed")
+_LOSSES = {"damping": 2, "friction": 1, "reverse_friction": 1}  # with the power of a mimic's ratio
+_CONSTANTS = (*_LIMITS, *_LOSSES, "rotor_inertia", "stiffness", "response")
+DRIVE = np.dtype([(name, float) for name in (*_CONSTANTS, "motor", "holding", "net", "rate")])
+
+# The rows of the table that a step reads and writes, each with a column for each moving joint.
+POSITION, VELOCITY, TORQUE, _BIAS, _LOAD = range(5)
+TABLE_ROWS = 5
+
+_OVERSPEED = 0.1  # a motor's effort fades to nothing this far above its speed limit
+_EXPLICIT_DAMPING = 0.1  # the most velocity, as a fraction, that explicit damping takes in a step
+_SWEEPS = 100
+
+
+def make_drives(robot: Robot, timestep: float, friction_scale: float) -> Records:
+    """A DRIVE at rest for each joint that is no mimic, in the order of the state."""
+    joints = [joint for joint in state_order(robot) if not joint.mimic]
+    drives = np.zeros(len(joints), DRIVE)
+    for name in _LIMITS:
+        drives[name] = [getattr(joint, name) for joint in joints]
+    for name, power in _LOSSES.items():
+        drives[name] = friction_scale * reflected(robot, name, power)
+    for name in ("rotor_inertia", "stiffness"):
+        drives[name] = reflected(robot, name, 2)
+    drives["response"] = [-math.expm1(-timestep / j.lag) if j.lag else 1.0 for j in joints]
+    return drives
+
+
+@kernel
+def drive_step(
+    command: Array,
+    bodies: Records,
+    drives: Records,
+    table: Array,
+    matrices: Array,
+    log: Array,
+    step: int,
+    dt: float,
+) -> bool:
+    """Fill the table's torque row from its state and the motors' `command`. False on divergence.
+
+    `log[step]` comes with the force on the tool in its last three places, and gets the
+    positions, velocities and motor efforts. `matrices` is (2, n, n) working space.
+    """
+    n, free = len(bodies), len(drives)
+    q, qd, bias, load, row = table[POSITION], table[VELOCITY], table[_BIAS], table[_LOAD], log[step]
+    mass, inverse = matrices[0], matrices[1]
+    for i in range(n):
+        row[i], row[n + i] = q[i], qd[i]
+        if not abs(qd[i]) < MAX_SPEED:
+            return False
+    for i in range(len(command)):
+        if not math.isfinite(command[i]):
+            return False
+        row[2 * n + i] = _run_motor(drives, i, command[i], qd[i])
+
+    equations_of_motion(bodies, q, qd, mass, bias)
+    tool_load(bodies, row[-3:], load)
+    for i in range(free):
+        drive = drives[i]
+        drive["net"] = drive["motor"] - drive["damping"] * qd[i] - drive["stiffness"] * q[i]
+    for i in range(n):
+        body, slot = bodies[i], bodies[i]["slot"]
+        drives[body["coordinate"]]["net"] += body["ratio"] * (load[slot] - bias[slot])
+
+    _invert_inertia(bodies, drives, mass, inverse, dt)
+    _accelerate(drives, inverse, q, qd, dt)
+    for i in range(n):
+        torque = bias[i]
+        for j in range(n):
+            body = bodies[j]
+            torque += mass[i, body["slot"]] * body["ratio"] * drives[body["coordinate"]]["rate"]
+        table[TORQUE, i] = torque
+    return True
+
+
+@kernel
+def _run_motor(drives: Records, i: int, command: float, velocity: float) -> float:
+    """The effort that motor i delivers: limited, faded above its top speed, and lagged."""
+    drive = drives[i]
+    limit = drive["effort"]
+    if command * velocity > 0 and abs(velocity) > drive["speed"]:
+        limit *= max(0.0, 1 - (abs(velocity) / drive["speed"] - 1) / _OVERSPEED)
+    demand = min(max(command, -limit), limit)
+    drive["motor"] = drive["response"] * demand + (1 - drive["response"]) * drive["motor"]
+    return drive["motor"]
+
+
+@kernel
+def _invert_inertia(bodies: Records, drives: Records, mass: Array, out: Array, dt: float) -> None:
+    """The inverse of the free joints' mass matrix with their rotors, by Gauss-Jordan."""
+    free = len(drives)
+    for i in range(free):
+        for j in range(free):
+            out[i, j] = 0.0
+        out[i, i] = drives[i]["rotor_inertia"]
+    for i in range(len(bodies)):
+        for j in range(len(bodies)):
+            a, b = bodies[i], bodies[j]
+            entry = a["ratio"] * b["ratio"] * mass[a["slot"], b["slot"]]
+            out[a["coordinate"], b["coordinate"]] += entry
+    for k in range(free - 1, -1, -1):  # from the tip, so that a pivot is what its joint feels
+        # Explicit damping is unstable on a light link. Adding dt·b to the inertia makes it
+        # implicit, and we add only what stability asks for.
+        excess = dt * drives[k]["damping"] - _EXPLICIT_DAMPING * out[k, k]
+        pivot = 1 / (out[k, k] + max(0.0, excess))
+        out[k, k] = 1.0
+        for j in range(free):
+            out[k, j] *= pivot
+        for i in range(free):
+            if i != k:
+                factor, out[i, k] = out[i, k], 0.0
+                for j in range(free):
+                    out[i, j] -= factor * out[k, j]
+
+
+@kernel
+def _accelerate(drives: Records, inverse: Array, q: Array, qd: Array, dt: float) -> None:
+    """Set each drive's `rate` under its `net` effort, Coulomb friction and the joint's stops.
+
+    Friction and stops act on the velocity at the end of the step (projected Gauss-Seidel), so a
+    joint that friction can hold comes to rest exactly and stays there.
+    """
+    free = len(drives)
+    for i in range(free):
+        rate = 0.0
+        for j in range(free):
+            rate += inverse[i, j] * (drives[j]["net"] + drives[j]["holding"])
+        drives[i]["rate"] = rate
+    for _ in range(_SWEEPS):
+        largest = 0.0
+        for i in range(free):
+            drive, gain = drives[i], dt * inverse[i, i]
+            unheld = qd[i] + dt * drive["rate"] - gain * drive["holding"]
+            velocity = max(0.0, unheld - gain * drive["friction"])
+            velocity += min(0.0, unheld + gain * drive["reverse_friction"])
+            velocity = min(max(velocity, (drive["lower"] - q[i]) / dt), (drive["upper"] - q[i]) / dt)
+            change = (velocity - unheld) / gain - drive["holding"]
+            drive["holding"] += change
+            for j in range(free):
+                drives[j]["rate"] += inverse[j, i] * change
+            largest = max(largest, abs(gain * change))
+        if largest < 1e-13:
+            break

@@ -1,0 +1,28 @@
+"""What every simulated machine offers to the control loop."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from workbench.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """The true state at the start of each step, and the effort applied during it."""
+
+    q: Array  # (steps, driven)
+    qd: Array
+    u: Array
+    configuration: Array  # (steps, moving)
+    base: Array | None = None  # (steps, 4, 4): the root link's pose, where it moves
+
+
+class Plant(Protocol):
+    q: Array  # the driven joints' true positions and velocities now, updated in place
+    qd: Array
+
+    def step(self, command: Array) -> bool:
+        """Advance one timestep. False, without advancing, if the command or state is not sane."""
+
+    def motion(self, first: int = 0) -> Motion:
+        """The steps taken so far, from step `first` on."""

@@ -1,0 +1,68 @@
+"""From a candidate's episodes on one or more machines to the score that ranks it."""
+
+import functools
+import math
+from dataclasses import dataclass
+from statistics import fmean
+
+from workbench.parameters import Params
+from workbench.scenario.scenario import Scenario
+from workbench.sim.conditions import Conditions
+from workbench.tasks.episode import Episode, Hopeless
+from workbench.tasks.task import Task
+from workbench.tuning.requirements import needs_step, violation
+from workbench.tuning.trial import Outcome
+
+_INFEASIBLE = 1e12  # above any cost, so a missed requirement ranks below every met one
+
+
+@dataclass(frozen=True)
+class Objective:
+    """The worst (or the mean) cost over `plants`, with `requirements` to hold on each."""
+
+    plants: tuple[Conditions, ...]
+    requirements: dict[str, float]
+    mean: bool = False
+
+    def evaluate(self, task: Task, params: Params, cutoff: float = math.inf) -> Outcome:
+        """Stops as soon as the cost is sure to be above `cutoff`."""
+        cutoff = math.inf if self.mean else cutoff
+        episodes: list[Episode] = []
+        required = dict.fromkeys(self.requirements, -math.inf)
+        for plant in self.plants:
+            try:
+                if episodes and episodes[-1].cost > cutoff:
+                    raise Hopeless(episodes[-1].cost)
+                episode = task.run(params, plant, cutoff)
+            except Hopeless as hopeless:
+                return Outcome("stopped", hopeless.estimate)
+            step = episode
+            if needs_step(task, self.requirements) and not episode.failure:
+                step = _step_response(task).run(params, plant)
+            if episode.failure or step.failure:
+                return Outcome("failed", reason=episode.failure or step.failure)
+            episodes.append(episode)
+            metrics = step.metrics | episode.metrics
+            required = {name: max(worst, metrics[name]) for name, worst in required.items()}
+
+        worst = max(episodes, key=lambda episode: episode.cost)
+        cost = fmean(episode.cost for episode in episodes) if self.mean else worst.cost
+        missed = violation(self.requirements, required)
+        score = _INFEASIBLE * (1 + missed) if missed else cost
+        return Outcome("finished", score, cost, worst.metrics | required)
+
+
+def evaluate(task: Task, item: tuple[Objective, Params, float]) -> Outcome:
+    """`Objective.evaluate` in the form that an executor calls."""
+    objective, params, cutoff = item
+    return objective.evaluate(task, params, cutoff)
+
+
+def default_timeout(scenario: Scenario, plants: int = 1) -> float:
+    """Seconds after which a trial counts as hung: time to compile, and 5 ms for every step."""
+    return round(60 + 0.005 * plants * len(scenario.task.reference(scenario.defaults)))
+
+
+@functools.lru_cache(maxsize=1)
+def _step_response(task: Task) -> Task:
+    return task.step_response()

@@ -1,0 +1,57 @@
+"""Choosing machines from a scenario's ranges of imperfections."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from workbench.errors import WorkbenchError
+from workbench.scenario.scenario import Scenario
+from workbench.sim.conditions import Conditions
+
+# Places in the ranges, from 0 (mild) to 1 (harsh), of (load, friction, everything else).
+# A heavy machine tracks worst, and a light one has the highest loop gain.
+_TUNING_PLANTS = [(1, 1, 1), (0, 0, 1), (1, 0, 0), (0, 1, 0), (0.5, 0.5, 0.5)]
+_GROUPS = {"payload": 0, "mass_scale": 0, "friction_scale": 1}
+
+
+def require_imperfections(scenario: Scenario) -> None:
+    if not scenario.imperfections:
+        raise WorkbenchError(
+            f"{scenario.name} declares no imperfections. Give its task `imperfections`, or add "
+            "some such as --set delay=0:0.004."
+        )
+
+
+def tuning_plants(scenario: Scenario) -> list[Conditions]:
+    """Four corners and the centre, the harshest first; fewer where some are the same."""
+    require_imperfections(scenario)
+    plants = dict.fromkeys(
+        plant_at(scenario, {name: place[_GROUPS.get(name, 2)] for name in scenario.imperfections})
+        for place in _TUNING_PLANTS
+    )
+    return [dataclasses.replace(plant, seed=i + 1) for i, plant in enumerate(plants)]
+
+
+def unseen_plants(scenario: Scenario, count: int, seed: int) -> list[Conditions]:
+    """Uniformly random machines, each with noise and pushes of its own."""
+    rng, names = np.random.default_rng(seed), sorted(scenario.imperfections)
+    return [
+        dataclasses.replace(
+            plant_at(scenario, {name: rng.random() for name in names}),
+            seed=int(rng.integers(100, 2**31)),
+        )
+        for _ in range(count)
+    ]
+
+
+def plant_at(scenario: Scenario, places: Mapping[str, float]) -> Conditions:
+    """The scenario's plain conditions, with some imperfections at places from 0 to 1."""
+    values: dict[str, Any] = {}
+    for name, place in places.items():
+        mild, harsh = scenario.imperfections[name][:: -1 if name == "control_rate" else 1]
+        values[name] = mild + place * (harsh - mild)
+    plant = dataclasses.replace(scenario.conditions, **values)
+    plant.steps_per_update(scenario.task.timestep)  # refuses a rate above the physics'
+    return plant

@@ -1,0 +1,29 @@
+"""The outcome of trying one set of parameters."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+Status = Literal["finished", "stopped", "failed", "error"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`score` is what the optimiser is told: the cost, unless something ranks the trial lower.
+
+    A trial is "stopped" once it cannot matter, has "failed" if the robot did, and is an "error" if
+    the code did. Only a "finished" one has a cost.
+    """
+
+    status: Status
+    score: float = math.inf
+    cost: float | None = None
+    metrics: dict[str, float] = field(default_factory=dict)
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Trial:
+    number: int  # from 0, in the order in which the optimiser asked
+    params: dict[str, float]
+    outcome: Outcome
