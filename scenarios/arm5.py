@@ -24,6 +24,8 @@ def targets() -> Array:
     heading, tilt, roll = np.arctan2(y, x), np.arctan2(out, up) + dip, np.linspace(1, 2, 100)
 
     poses = np.tile(np.eye(4), (100, 1, 1))
-    poses[:, :3, :3] = Rotation.from_euler("ZYZ", np.column_stack([heading, tilt, roll])).as_matrix()
+    poses[:, :3, :3] = Rotation.from_euler(
+        "ZYZ", np.column_stack([heading, tilt, roll])
+    ).as_matrix()
     poses[:, :3, 3] = points
     return poses

@@ -3,7 +3,7 @@
   Unimation PUMA 560, equal to roboticstoolbox.models.DH.Puma560, whose figures come from Corke and
   Armstrong-Helouvry, "A search for consensus among model parameters reported for the PUMA 560
   robot" (1994). The torque limits are those commonly quoted from Armstrong, Khatib and Burdick
-  (1986). The velocity limits are estimates.
+  (1986). No speed limit is modelled: URDF asks for one, and 20 rad/s is out of reach.
 
   Link i's frame is Denavit-Hartenberg frame i-1 turned by joint i; "tool" is frame 6, which
   lies at the centre of the wrist, 56 mm behind the face of the flange.
@@ -31,7 +31,7 @@
     <child link="link1"/>
     <origin xyz="0 0 0" rpy="0 0 0"/>
     <axis xyz="0 0 1"/>
-    <limit lower="-2.792526803190927" upper="2.792526803190927" effort="97.6" velocity="2.5"/>
+    <limit lower="-2.792526803190927" upper="2.792526803190927" effort="97.6" velocity="20"/>
     <dynamics damping="5.8018217679508" friction="24.7313845"/>
     <drive rotor_inertia="0.784029968642" reverse_friction="27.2358285"/>
   </joint>
@@ -53,7 +53,7 @@
     <child link="link2"/>
     <origin xyz="0 0 0.67183" rpy="1.5707963267948966 0 0"/>
     <axis xyz="0 0 1"/>
-    <limit lower="-0.7853981633974483" upper="3.9269908169872414" effort="186.4" velocity="2.5"/>
+    <limit lower="-0.7853981633974483" upper="3.9269908169872414" effort="186.4" velocity="20"/>
     <dynamics damping="9.496868641825" friction="13.58469"/>
     <drive rotor_inertia="2.324814845" reverse_friction="7.654865"/>
   </joint>
@@ -75,7 +75,7 @@
     <child link="link3"/>
     <origin xyz="0.4318 0 0" rpy="0 0 0"/>
     <axis xyz="0 0 1"/>
-    <limit lower="-3.9269908169872414" upper="0.7853981633974483" effort="89.4" velocity="3.5"/>
+    <limit lower="-3.9269908169872414" upper="0.7853981633974483" effort="89.4" velocity="20"/>
     <dynamics damping="3.9804259903721997" friction="7.0892316"/>
     <drive rotor_inertia="0.576873331938" reverse_friction="5.6391615"/>
   </joint>
@@ -97,7 +97,7 @@
     <child link="link4"/>
     <origin xyz="0.0203 0 0.15005" rpy="-1.5707963267948966 0 0"/>
     <axis xyz="0 0 1"/>
-    <limit lower="-1.9198621771937625" upper="2.9670597283903604" effort="24.2" velocity="6"/>
+    <limit lower="-1.9198621771937625" upper="2.9670597283903604" effort="24.2" velocity="20"/>
     <dynamics damping="0.41164522969715195" friction="0.85160768"/>
     <drive rotor_inertia="0.19079062612368" reverse_friction="1.28501516"/>
   </joint>
@@ -119,7 +119,7 @@
     <child link="link5"/>
     <origin xyz="0 0 0.4318" rpy="1.5707963267948966 0 0"/>
     <axis xyz="0 0 1"/>
-    <limit lower="-1.7453292519943295" upper="1.7453292519943295" effort="20.1" velocity="6"/>
+    <limit lower="-1.7453292519943295" upper="1.7453292519943295" effort="20.1" velocity="20"/>
     <dynamics damping="0.4272830209354" friction="0.66600698"/>
     <drive rotor_inertia="0.170706291657" reverse_friction="1.0428835"/>
   </joint>
@@ -141,7 +141,7 @@
     <child link="link6"/>
     <origin xyz="0 0 0" rpy="-1.5707963267948966 0 0"/>
     <axis xyz="0 0 1"/>
-    <limit lower="-4.642575810304916" upper="4.642575810304916" effort="21.3" velocity="6"/>
+    <limit lower="-4.642575810304916" upper="4.642575810304916" effort="21.3" velocity="20"/>
     <dynamics damping="0.2158232532732" friction="0.30367656"/>
     <drive rotor_inertia="0.194064505668" reverse_friction="0.805203"/>
   </joint>

@@ -44,7 +44,14 @@ def _scenario(scenario: Scenario) -> dict[str, Any]:
     table(
         ["Parameter", "Default", "Lower", "Upper", "Scale", "Unit"],
         [
-            (p.name, scenario.defaults[p.name], p.lower, p.upper, "log" if p.log else "linear", p.unit)
+            (
+                p.name,
+                scenario.defaults[p.name],
+                p.lower,
+                p.upper,
+                "log" if p.log else "linear",
+                p.unit,
+            )
             for p in scenario.parameters
         ],
     )

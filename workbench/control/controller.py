@@ -11,7 +11,7 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.parameters import Parameter, Params
 from workbench.robot.model import Robot
-from workbench.robot.nominal import mobility, reflected
+from workbench.robot.nominal import felt_inertia, reflected
 
 POSITION, VELOCITY, ACCELERATION, FEEDFORWARD = range(4)  # the rows of `ref`
 
@@ -43,8 +43,7 @@ class Setup:
 
         Gains scaled to it stay stable on a light wrist at the end of a heavy arm.
         """
-        worst = mobility(self.robot, self.poses).diagonal(axis1=1, axis2=2).max(axis=0)
-        return 1 / worst[: len(self.joints)]
+        return felt_inertia(self.robot, self.poses).min(axis=0)[: len(self.joints)]
 
     def each_joint(self, params: Params, name: str) -> Array:
         """The values of the parameters `name.J`, for each driven joint J."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError
 from workbench.jit import kernel
-from workbench.robot.model import Joint, Robot
+from workbench.robot.model import Joint, Robot, z_onto
 
 _STEP = np.dtype(
     [
@@ -55,7 +55,7 @@ class Chain:
                 continue
             if leader not in joints:
                 joints.append(leader)
-            turn = _z_onto(joint.axis)
+            turn = z_onto(joint.axis)
             frames[-1:] = frames[-1] @ joint.origin @ turn, turn.T
             ratio = joint.mimic.multiplier if joint.mimic else 1.0
             steps.append((joints.index(leader), ratio, at_zero[joint], joint.kind == "prismatic"))
@@ -83,15 +83,6 @@ class Chain:
         for slides, frame in zip(self.steps["slides"], self.frames[1:], strict=True):
             parts += ET.tz() if slides else ET.Rz(), ET.SE3(frame)
         return ETS(parts)
-
-
-def _z_onto(axis: Array) -> Array:
-    """A (4, 4) rotation that takes z to the unit vector `axis`."""
-    x = np.cross(axis, np.eye(3)[np.abs(axis).argmin()])
-    x /= np.linalg.norm(x)
-    turn = np.eye(4)
-    turn[:3, :3] = np.column_stack([x, np.cross(axis, x), axis])
-    return turn
 
 
 @kernel

@@ -1,7 +1,8 @@
 """A robot's description: a tree of links and joints, in SI units."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
@@ -80,6 +81,17 @@ class Joint:
     def effort_unit(self) -> str:
         return "N" if self.kind == "prismatic" else "N·m"
 
+    @property
+    def rest(self) -> float:
+        """The position in its range that is nearest 0."""
+        return min(max(0.0, self.lower), self.upper)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """Its range; where it has no stops, one turn or one metre about 0."""
+        half = 0.5 if self.kind == "prismatic" else math.pi
+        return (self.lower, self.upper) if math.isfinite(self.upper - self.lower) else (-half, half)
+
     def transform(self, position: Array) -> Array:
         """The child's poses in the parent, (..., 4, 4), for positions of any shape."""
         motion = np.tile(np.eye(4), (*np.shape(position), 1, 1))
@@ -118,13 +130,17 @@ class Robot:
     def link_index(self) -> dict[str, int]:
         return {link.name: i for i, link in enumerate(self.links)}
 
+    def with_joints(self, changed: Iterable[Joint]) -> "Robot":
+        """A copy in which these joints take the places of their namesakes."""
+        by_name = {joint.name: joint for joint in changed}
+        return replace(self, joints=tuple(by_name.get(j.name, j) for j in self.joints))
+
     def configuration(self, q: Array) -> Array:
         """Positions (..., moving) from those of the driven joints; passive ones are nearest 0."""
         q = np.asarray(q, dtype=float)
         given = {joint.name: q[..., i] for i, joint in enumerate(self.driven)}
         for joint in self.moving:
-            rest = min(max(0.0, joint.lower), joint.upper)
-            given.setdefault(joint.name, np.full(q.shape[:-1], rest))
+            given.setdefault(joint.name, np.full(q.shape[:-1], joint.rest))
         for joint in self.moving:
             if mimic := joint.mimic:
                 given[joint.name] = mimic.multiplier * given[mimic.leader] + mimic.offset
@@ -142,3 +158,12 @@ class Robot:
     def tool_poses(self, configuration: Array) -> Array:
         """The tool's pose in the root, (..., 4, 4), from positions (..., moving)."""
         return self.link_poses(configuration)[..., self.link_index[self.tool], :, :]
+
+
+def z_onto(axis: Array) -> Array:
+    """A (4, 4) rotation that takes z to the unit vector `axis`."""
+    x = np.cross(axis, np.eye(3)[np.abs(axis).argmin()])
+    x /= np.linalg.norm(x)
+    turn = np.eye(4)
+    turn[:3, :3] = np.column_stack([x, np.cross(axis, x), axis])
+    return turn

@@ -49,14 +49,19 @@ def inverse_dynamics(robot: Robot, q: Array, qd: Array, qdd: Array) -> Array:
     return effort
 
 
-def mobility(robot: Robot, q: Array) -> Array:
-    """The inverse mass matrices (poses, free, free), rotors included, at the poses `q`."""
-    return np.linalg.inv(_equations(robot, q, np.zeros_like(q))[0])
+def mass_matrices(robot: Robot, q: Array) -> Array:
+    """The mass matrices (poses, free, free), rotors included, at the poses `q`."""
+    return _equations(robot, q, np.zeros_like(q))[0]
+
+
+def felt_inertia(robot: Robot, q: Array) -> Array:
+    """The inertia (poses, free) that each joint feels at the poses `q`, the others being free."""
+    return 1 / np.linalg.inv(mass_matrices(robot, q)).diagonal(axis1=1, axis2=2)
 
 
 def _equations(robot: Robot, q: Array, qd: Array) -> tuple[Array, Array]:
     """M with the rotors, and h, for the free joints."""
     spread = coupling(robot)
-    velocities = qd @ spread[:, : len(robot.driven)].T
+    velocities = np.ascontiguousarray(qd @ spread[:, : len(robot.driven)].T)
     mass, bias = equations_along(rigid_bodies(robot), state_positions(robot, q), velocities)
     return spread.T @ mass @ spread + np.diag(reflected(robot, "rotor_inertia", 2)), bias @ spread

@@ -26,9 +26,15 @@ def build(
     passive: str = "",  # joints that swing freely instead
     effort: str | None = None,  # limits in N·m or N, as "20" or "a:20,b:5"
     rotor_inertia: str | None = None,  # kg·m² or kg, in the same forms
+    xacro_args: str | None = None,  # as "name:value,name:value"
 ) -> wb.Tracking:
     robot = wb.load_robot(
-        ROBOT, joints=joints, passive=passive, effort=effort, rotor_inertia=rotor_inertia
+        ROBOT,
+        joints=joints,
+        passive=passive,
+        effort=effort,
+        rotor_inertia=rotor_inertia,
+        xacro_args=xacro_args,
     )
     if trajectory:
         reference = wb.read_trajectory(trajectory, robot, timestep, duration)

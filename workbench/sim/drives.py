@@ -152,7 +152,9 @@ def _accelerate(drives: Records, inverse: Array, q: Array, qd: Array, dt: float)
             unheld = qd[i] + dt * drive["rate"] - gain * drive["holding"]
             velocity = max(0.0, unheld - gain * drive["friction"])
             velocity += min(0.0, unheld + gain * drive["reverse_friction"])
-            velocity = min(max(velocity, (drive["lower"] - q[i]) / dt), (drive["upper"] - q[i]) / dt)
+            velocity = min(
+                max(velocity, (drive["lower"] - q[i]) / dt), (drive["upper"] - q[i]) / dt
+            )
             change = (velocity - unheld) / gain - drive["holding"]
             drive["holding"] += change
             for j in range(free):

@@ -44,7 +44,9 @@ def _measured(
 ) -> ControlLaw:
     noise = np.zeros(shape)
     if conditions.encoder_noise:
-        noise = np.random.default_rng([conditions.seed, 0]).normal(0, conditions.encoder_noise, shape)
+        noise = np.random.default_rng([conditions.seed, 0]).normal(
+            0, conditions.encoder_noise, shape
+        )
     samples = iter(noise)
     resolution, lag = conditions.encoder_step, conditions.velocity_filter
     response = -math.expm1(-period / lag) if lag else 1.0

@@ -1,7 +1,5 @@
 """A task and a real machine for a robot that comes with neither."""
 
-import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -25,7 +23,7 @@ def exercise(robot: Robot, timestep: float = 0.001, duration: float | None = Non
     """
     t = sample_times(_DURATION if duration is None else duration, timestep)
     joints = robot.driven
-    lower, upper, effort, speed = np.array([(j.lower, j.upper, j.effort, j.speed) for j in joints]).T
+    lower, upper, effort, speed = np.array([(*j.span, j.effort, j.speed) for j in joints]).T
     swing = np.minimum([_SWING[joint.unit] for joint in joints], (upper - lower) / 3)
     centre, load = _holdable_pose(robot, lower + swing, upper - swing, effort)
 
@@ -58,7 +56,8 @@ def typical_imperfections(robot: Robot) -> dict[str, Any]:
 
 def _holdable_pose(robot: Robot, lower: Array, upper: Array, effort: Array) -> tuple[Array, Array]:
     """A pose, and the share of each effort limit that it takes to creep through it."""
-    poses = np.array(list(_candidates(lower, upper)))
+    others = np.random.default_rng(0).uniform(lower, upper, (500, len(lower)))
+    poses = np.vstack([(lower + upper) / 2, others])
     creep, still = np.full(poses.shape, 1e-9), np.zeros(poses.shape)
     forwards, backwards = (inverse_dynamics(robot, poses, v, still) for v in (creep, -creep))
     loads = np.maximum(np.abs(forwards), np.abs(backwards)) / effort
@@ -72,12 +71,3 @@ def _holdable_pose(robot: Robot, lower: Array, upper: Array, effort: Array) -> t
             f"the limit in the model, or with --set effort={joint.name}:VALUE."
         )
     return poses[best], loads[best]
-
-
-def _candidates(lower: Array, upper: Array) -> Iterator[Array]:
-    lower, upper = (  # an endless joint has one turn to choose from
-        np.where(np.isfinite(lower), lower, np.minimum(upper, math.pi) - math.tau),
-        np.where(np.isfinite(upper), upper, np.maximum(lower, -math.pi) + math.tau),
-    )
-    yield (lower + upper) / 2
-    yield from np.random.default_rng(0).uniform(lower, upper, (500, len(lower)))

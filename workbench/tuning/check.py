@@ -49,7 +49,9 @@ class Verdict:
         """The delay and the gain that are tolerated, in words."""
         delay, gain = self.delay_margin, self.gain_margin
         return (
-            f"{1000 * delay:g} ms of delay{' or more' * (delay == DELAYS[-1])}" if delay else "no delay",
+            f"{1000 * delay:g} ms of delay{' or more' * (delay == DELAYS[-1])}"
+            if delay
+            else "no delay",
             f"{gain:g} times its gain{' or more' * (gain == GAINS[-1])}"
             if gain and gain > 1
             else "no more gain",
@@ -118,7 +120,9 @@ def examine(run: Run, executor: Executor, count: int, seed: int, thorough: bool)
     )
     if thorough:
         harm = {
-            name: max(outcome.score for outcome in on([plant_at(scenario, {name: p}) for p in ends]))
+            name: max(
+                outcome.score for outcome in on([plant_at(scenario, {name: p}) for p in ends])
+            )
             for name, (low, high) in scenario.imperfections.items()
             for ends in [(0, 1) if low < high else (0,)]
         }

@@ -46,4 +46,8 @@ def _read(path: Path) -> tuple[dict[str, Any], str, dict[str, Any]]:
     if not isinstance(data.get("params"), dict):
         return data, "", {}
     settings = data.get("settings")
-    return data["params"], str(data.get("scenario", "")), settings if isinstance(settings, dict) else {}
+    return (
+        data["params"],
+        str(data.get("scenario", "")),
+        settings if isinstance(settings, dict) else {},
+    )

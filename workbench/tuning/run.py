@@ -13,7 +13,16 @@ from workbench import __version__
 from workbench.errors import WorkbenchError, warn
 from workbench.locations import DATA
 from workbench.tuning.plan import Plan
-from workbench.tuning.storage import FORMAT, locked, read_json, read_trials, to_json, trial_from, write_json, writing
+from workbench.tuning.storage import (
+    FORMAT,
+    locked,
+    read_json,
+    read_trials,
+    to_json,
+    trial_from,
+    write_json,
+    writing,
+)
 from workbench.tuning.trial import Trial
 
 if TYPE_CHECKING:
@@ -156,7 +165,9 @@ def vacant_folder(out: str | Path | None, name: str) -> Path:
             f"{out} already holds a run. Choose another --out, or go on with `workbench resume`."
         )
     path = Path(out)
-    if path.exists() and (not path.is_dir() or any(not f.name.startswith(".") for f in path.iterdir())):
+    if path.exists() and (
+        not path.is_dir() or any(not f.name.startswith(".") for f in path.iterdir())
+    ):
         raise WorkbenchError(f"{out} is not an empty folder. Choose another --out.")
     return path
 

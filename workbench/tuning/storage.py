@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from workbench.errors import WorkbenchError
-from workbench.files import read_text, write_atomically
+from workbench.files import Unwritable, read_text, write_atomically
 from workbench.tuning.trial import Outcome, Status, Trial
 
 FORMAT = 1  # of run folders and parameter files; docs/long-runs.md describes it
@@ -72,10 +72,11 @@ def writing(folder: Path) -> Iterator[None]:
     """Turn a full disk or a missing permission into a message."""
     try:
         yield
-    except OSError as error:
+    except (OSError, Unwritable) as error:
         cure = " Its trials are safe: once that is mended, `workbench resume` goes on."
         started = (folder / "trials.jsonl").is_file()
-        raise WorkbenchError(f"Cannot write {folder}: {error.strerror}.{cure * started}") from None
+        fault = f"Cannot write {folder}: {error.strerror}." if isinstance(error, OSError) else error
+        raise WorkbenchError(f"{fault}{cure * started}") from None
 
 
 def trial_record(trial: Trial) -> dict[str, Any]:

@@ -1,0 +1,82 @@
+"""Reading text however it was saved, and writing files whole or not at all."""
+
+import codecs
+import contextlib
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from pathlib import Path
+
+from workbench.errors import WorkbenchError, warn
+
+MAX_BYTES = 256 * 2**20
+
+_MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+
+
+def read_text(path: str | Path, what: str) -> str:
+    """The text of a file, with "\\n" for every line end. `what` names its kind in an error."""
+    try:
+        with Path(path).open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
+            data = b"" if too_large else file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise WorkbenchError(f"Cannot read the {what} file {path}: {error.strerror}.") from None
+    if too_large or len(data) > MAX_BYTES:
+        raise WorkbenchError(f"{path} is over {MAX_BYTES >> 20} MB, the limit for a {what} file.")
+    text = _decoded(data, path).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise WorkbenchError(f"{path} is not text. Save the {what} file as plain UTF-8 text.")
+    return re.sub("\r+\n?", "\n", text) if "\r" in text else text
+
+
+def _decoded(data: bytes, path: str | Path) -> str:
+    encodings = [name for mark, name in _MARKS.items() if data.startswith(mark)]
+    if b"\0" in data[:2]:  # UTF-16 with no mark
+        encodings.append("utf-16-be" if data[0] == 0 else "utf-16-le")
+    encodings.append("utf-8")
+    if (declared := _DECLARED.match(data)) and not declared[1].lower().startswith(b"utf"):
+        encodings.append(declared[1].decode())
+    for encoding in encodings:
+        with contextlib.suppress(UnicodeDecodeError, LookupError):
+            return data.decode(encoding)
+    if b"\0" not in data:
+        warn(f"{path} is not UTF-8. It is read as Windows-1252, which may misspell accented names.")
+    return data.decode("cp1252", errors="replace")
+
+
+@contextlib.contextmanager
+def write_atomically(path: str | Path) -> Iterator[Path]:
+    """An empty file to write, which takes the place of `path` if the block ends without an error.
+
+    It has the same suffix. Entering the block shows at once whether `path` can be written.
+    """
+    target = Path(path)
+    try:
+        if target.is_dir():
+            raise WorkbenchError(f"Cannot write {path}: it is a folder. Name a file.")
+        if target.exists() and not target.is_file():  # a pipe or a device is not to be replaced
+            yield target
+            return
+        target = target.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        temporary = target.with_name(f".{target.stem[:40]}-{secrets.token_hex(4)}{target.suffix}")
+        try:
+            temporary.touch(exist_ok=False)
+            yield temporary
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise Unwritable(f"Cannot write {path}: {error.strerror or error}.") from None
+
+
+class Unwritable(WorkbenchError):
+    """A full disk, a missing permission or the like."""

@@ -1,0 +1,144 @@
+"""From a URDF's elements to a Robot, taking every figure as it is written."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from workbench.arrays import Array
+from workbench.errors import warn
+from workbench.robot.looks import Looks
+from workbench.robot.markup import Element
+from workbench.robot.model import Joint, Link, Mimic, Robot
+
+MAX_MOVING = 100  # PyBullet's own limit on a body's joints is 128
+
+_KINDS: dict[str, Any] = {
+    "revolute": "revolute",
+    "continuous": "revolute",
+    "prismatic": "prismatic",
+    "fixed": "fixed",
+    "floating": "fixed",
+    "planar": "fixed",
+}
+
+
+def robot_from(root: Element, looks: Looks) -> Robot:
+    """Its tool is the root link, for the caller to replace."""
+    links, joints = _by_name(root, "link"), _by_name(root, "joint")
+    if not links:
+        raise root.error("there is no <link>. A xacro file of macros needs a file that calls them.")
+    ordered = _depth_first(root, links, {name: _joint(each) for name, each in joints.items()})
+    ordered = [replace(joint, mimic=_leader(joint, joints)) for joint in ordered]
+    if (moving := sum(joint.kind != "fixed" for joint in ordered)) > MAX_MOVING:
+        raise root.error(f"{moving} joints move, and the limit is {MAX_MOVING}.")
+    names = [ordered[0].parent if ordered else next(iter(links)), *(j.child for j in ordered)]
+    bodies = tuple(_link(links[name], looks) if name in links else Link(name) for name in names)
+    return Robot(root.attributes.get("name", "robot"), bodies, tuple(ordered), names[0])
+
+
+def _by_name(root: Element, tag: str) -> dict[str, Element]:
+    elements: dict[str, Element] = {}
+    for element in root.all(tag):
+        if element.text("name") in elements:
+            raise element.error(f"another {tag} has this name. Rename one.")
+        elements[element.text("name")] = element
+    return elements
+
+
+def _link(element: Element, looks: Looks) -> Link:
+    inertial = element.first("inertial")
+    frame, tensor = inertial.first("origin").pose(), inertial.first("inertia")
+    inertia = np.array([[tensor.number(f"i{min(a, b)}{max(a, b)}") for b in "xyz"] for a in "xyz"])
+    return Link(
+        element.text("name"),
+        inertial.first("mass").amount("value"),
+        frame[:3, 3],
+        frame[:3, :3] @ inertia @ frame[:3, :3].T,
+        looks.shapes(element),
+    )
+
+
+def _joint(element: Element) -> Joint:
+    name, kind = element.text("name"), element.text("type").lower()
+    if kind not in _KINDS:
+        raise element.error(f"the type {kind!r} is none of {', '.join(_KINDS)}.")
+    if kind in ("floating", "planar"):
+        warn(f"{name} is a {kind} joint, and is held fixed: a robot here has a fixed base.")
+    parent, child = (element.first(end).text("link") for end in ("parent", "child"))
+    joint = Joint(name, _KINDS[kind], parent, child, element.first("origin").pose())
+    if joint.kind == "fixed":
+        return joint
+
+    limit, dynamics, drive = map(element.first, ("limit", "dynamics", "drive"))
+    bounded = kind != "continuous" and bool(limit.attributes)
+    friction = dynamics.amount("friction")
+    return replace(
+        joint,
+        axis=_unit_axis(element.first("axis")),
+        lower=limit.number("lower") if bounded else -math.inf,
+        upper=limit.number("upper") if bounded else math.inf,
+        effort=max(limit.number("effort"), 0.0),
+        speed=max(limit.number("velocity"), 0.0) or math.inf,
+        damping=dynamics.amount("damping"),
+        friction=friction,
+        reverse_friction=drive.amount("reverse_friction", friction),
+        rotor_inertia=drive.amount("rotor_inertia"),
+        stiffness=drive.amount("stiffness"),
+        lag=drive.amount("lag"),
+        passive=drive.attributes.get("passive", "").lower() in ("true", "1"),
+    )
+
+
+def _unit_axis(axis: Element) -> Array:
+    direction = np.array(axis.numbers("xyz", (1.0, 0.0, 0.0)))
+    if not direction.any():
+        raise axis.error('the axis has no direction. Give one, such as xyz="0 0 1".')
+    return direction / np.linalg.norm(direction)
+
+
+def _leader(joint: Joint, elements: dict[str, Element]) -> Mimic | None:
+    """The joint at the head of a chain of mimics, and how this one follows it."""
+    found, seen = Mimic(joint.name), {joint.name}
+    while joint.kind != "fixed" and (mimic := elements[found.leader].first("mimic")).attributes:
+        leader = mimic.text("joint")
+        if leader not in elements:
+            raise mimic.error(f"it mimics {leader!r}, and there is no such joint.")
+        if leader in seen:
+            raise mimic.error(f"it mimics {leader!r}, which closes a ring. Remove one <mimic>.")
+        seen.add(leader)
+        offset = found.offset + found.multiplier * mimic.number("offset")
+        found = Mimic(leader, found.multiplier * mimic.number("multiplier", 1.0), offset)
+    return found if found.leader != joint.name else None
+
+
+def _depth_first(root: Element, links: dict[str, Element], joints: dict[str, Joint]) -> list[Joint]:
+    elements = _by_name(root, "joint")
+    carrying: dict[str, Joint] = {}
+    children = defaultdict(list)
+    for joint in joints.values():
+        for link in (joint.parent, joint.child):
+            if link not in links and link != "world":  # Gazebo users leave it undeclared
+                raise elements[joint.name].error(f"there is no link {link!r}.")
+        if joint.child in carrying:
+            raise elements[joint.name].error(
+                f"{joint.child} already hangs on {carrying[joint.child].name}, so this closes a "
+                "kinematic loop. Remove one of the two; a <mimic> can stand in for a linkage."
+            )
+        carrying[joint.child] = joint
+        children[joint.parent].append(joint)
+
+    roots = [name for name in children if name not in carrying]
+    if len(roots) > 1:
+        raise root.error(f"{' and '.join(roots[:2])} are both roots. Join them by a fixed joint.")
+    ordered, stack = [], children[roots[0]][::-1] if roots else []
+    while stack:
+        ordered.append(stack.pop())
+        stack += children[ordered[-1].child][::-1]
+    for name in sorted(joints.keys() - {joint.name for joint in ordered}):
+        raise elements[name].error("it is in, or hangs on, a kinematic loop. Cut the loop.")
+    if joints and (loose := [name for name in links if name not in (*carrying, *roots)]):
+        warn(f"No joint carries {', '.join(loose)}, which is left out.")
+    return ordered
