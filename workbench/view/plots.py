@@ -1,0 +1,148 @@
+"""Charts as pictures.
+
+Each panel has a cell of a fixed size. That is several times quicker than Matplotlib's layout
+engines, and lets the report cut a picture into panels that flow to fit a phone.
+"""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
+from matplotlib.figure import Figure
+from PIL import Image
+
+from workbench.arrays import Array
+from workbench.errors import WorkbenchError
+from workbench.files import write_atomically
+from workbench.tasks.evidence import Chart, Panel
+
+BLUE, ORANGE, GREY, RED = "#1f66b3", "#e8710a", "#8a94a0", "#c5221f"
+SMALL, LARGE, SQUARE = (4.0, 2.5), (5.6, 3.5), (5.6, 4.6)  # cells, in inches
+
+_FORMATS = (".png", ".svg", ".pdf")
+_LEFT, _RIGHT, _BOTTOM, _TOP, _COLOR_BAR = 0.8, 0.15, 0.5, 0.32, 0.9  # inches within a cell
+_HUGE = 1e30  # a diverged episode's numbers would overflow the tick locator
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a `$` in a user's name is text
+    "figure.dpi": 130,
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titley": 1.0,  # a fixed place saves measuring every label
+    "axes.prop_cycle": matplotlib.cycler(
+        color=[BLUE, ORANGE, "#188038", RED, "#8430ce", "#12a4af", "#b06000", "#d01884"]
+    ),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.limits": (-3, 5),
+    "grid.color": "#e6e9ed",
+    "lines.linewidth": 1.3,
+    "legend.fontsize": 8,
+    "legend.edgecolor": "none",
+    "agg.path.chunksize": 10_000,
+}
+
+
+@contextlib.contextmanager
+def styled() -> Iterator[None]:
+    """Figures are both made and saved within this, whatever the user's matplotlibrc says."""
+    with matplotlib.style.context(["default", _STYLE]):
+        yield
+
+
+class Sheet:
+    """A figure with a cell for each of `count` panels, row by row."""
+
+    def __init__(self, cell: tuple[float, float], count: int = 1, columns: int = 1) -> None:
+        self._cell, self._count = cell, count
+        self._columns, self._rows = columns, max(1, math.ceil(count / columns))
+        self.figure = Figure((cell[0] * columns, cell[1] * self._rows))
+
+    def axes(self, x_label: str, y_label: str, index: int = 0, color_bar: bool = False) -> Axes:
+        (width, height), (row, column) = self._cell, divmod(index, self._columns)
+        box = [
+            column * width + _LEFT,
+            (self._rows - 1 - row) * height + _BOTTOM,
+            width - _LEFT - _RIGHT - _COLOR_BAR * color_bar,
+            height - _BOTTOM - _TOP,
+        ]
+        shares: Any = box / np.tile(self.figure.get_size_inches(), 2)
+        return self.figure.add_axes(shares, xlabel=x_label, ylabel=y_label)
+
+    def color_bar(self, axes: Axes, colors: ScalarMappable, label: str) -> Colorbar:
+        return self.figure.colorbar(colors, axes.inset_axes((1.03, 0, 0.04, 1)), label=label)
+
+    def picture(self) -> Image.Image:
+        canvas = FigureCanvasAgg(self.figure)
+        canvas.draw()
+        return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+    def panels(self, picture: Image.Image) -> list[Image.Image]:
+        """This sheet's `picture`, cut into its cells."""
+        width, height = picture.width / self._columns, picture.height / self._rows
+        places = (divmod(index, self._columns) for index in range(self._count))
+        return [
+            picture.crop((c * width, r * height, (c + 1) * width, (r + 1) * height))
+            for r, c in places
+        ]
+
+
+def save_chart(chart: Chart, path: str | Path) -> None:
+    """Draw a chart into a .png, .svg or .pdf file."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _FORMATS:
+        raise WorkbenchError(f"Cannot draw {path}: end its name with {' or '.join(_FORMATS)}.")
+    with write_atomically(path) as temporary, styled():
+        draw_chart(chart).figure.savefig(temporary, format=suffix[1:])
+
+
+def draw_chart(chart: Chart) -> Sheet:
+    cell = LARGE if chart.columns < 3 else SMALL
+    if any(panel.to_scale for panel in chart.panels):
+        cell = cell[0], cell[0] * SQUARE[1] / SQUARE[0]
+    sheet = Sheet(cell, len(chart.panels), chart.columns)
+    for index, panel in enumerate(chart.panels):
+        axes = sheet.axes(panel.x_label, panel.y_label, index, color_bar=bool(panel.surface))
+        _draw_panel(sheet, axes, panel)
+    return sheet
+
+
+def _draw_panel(sheet: Sheet, axes: Axes, panel: Panel) -> None:
+    axes.set_title(panel.title)
+    axes.locator_params(nbins=5)
+    if surface := panel.surface:
+        signed = np.nanmin(surface.z) < 0 < np.nanmax(surface.z)
+        colors = axes.pcolormesh(
+            surface.x, surface.y, surface.z.T, cmap="RdBu_r" if signed else "viridis"
+        )
+        colors.set_rasterized(True)
+        sheet.color_bar(axes, colors, surface.label)
+    guide: dict[str, Any] = {"color": "#30363d", "linestyle": "--", "linewidth": 0.9}
+    drawn = [
+        axes.plot(_drawable(line.x), _drawable(line.y), **(guide if line.guide else {}))[0]
+        for line in panel.lines
+    ]
+    labelled = {line.label: each for line, each in zip(panel.lines, drawn, strict=True)}
+    labelled.pop("", None)
+    if labelled and len(drawn) > 1:
+        legend = axes.legend(
+            labelled.values(), ["-"] * len(labelled), loc="best", ncols=math.ceil(len(labelled) / 4)
+        )
+        for text, label in zip(legend.get_texts(), labelled, strict=True):
+            text.set_text(label)  # given directly, a label that starts with _ would be dropped
+    if panel.to_scale:
+        axes.set_aspect("equal", adjustable="box" if panel.surface else "datalim")
+
+
+def _drawable(values: Array) -> Array:
+    return np.where(np.abs(values) < _HUGE, values, np.nan)

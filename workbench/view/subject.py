@@ -1,0 +1,56 @@
+"""What there is to show: a scenario, values for its parameters, and the machines to run them on."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from workbench.errors import WorkbenchError
+from workbench.parameters import Params, checked
+from workbench.scenario.catalogue import BUILT_IN
+from workbench.scenario.scenario import Scenario
+from workbench.sim.conditions import Conditions
+from workbench.tasks.episode import Episode
+from workbench.tuning.parameter_file import load_with_params
+from workbench.tuning.run import Run, is_run
+from workbench.tuning.tune import objective_of
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    scenario: Scenario
+    params: Params
+    untuned: Params
+    plants: tuple[Conditions, ...]
+
+    @classmethod
+    def of_run(cls, run: Run) -> "Subject":
+        """A run's best parameters, on the machines that scored them."""
+        return cls(run.scenario(), run.best_params, run.plan.start, objective_of(run.plan).plants)
+
+    @classmethod
+    def named(cls, source: str, params: str | Path | None, settings: dict[str, Any]) -> "Subject":
+        """From a run or a scenario. Other `params` or `settings` make it a plain episode."""
+        if is_run(source):
+            run = Run(source)
+            if not run.plan.scenario or not (params or settings):
+                return cls.of_run(run)
+            source, params = run.source, params or run.path
+            settings = run.settings | settings
+        elif Path(source).is_dir() and source not in BUILT_IN:
+            raise WorkbenchError(
+                f"{source} is a folder with no run.json. Name a run or a scenario."
+            )
+        scenario, values = load_with_params(source, params, settings)
+        untuned = {each.name: each.default for each in scenario.parameters}
+        return cls(scenario, values, untuned, (scenario.conditions,))
+
+    @property
+    def where(self) -> str:
+        """Words for the machine that `episode` picks, if it has a choice."""
+        return f"worst of {len(self.plants)} plants" if len(self.plants) > 1 else ""
+
+    def episode(self, params: Params | None = None) -> Episode:
+        """The episode that decides the score: of several plants, that on the worst."""
+        values = checked({**self.params, **(params or {})}, self.scenario.parameters)
+        episodes = (self.scenario.task.run(values, plant) for plant in self.plants)
+        return max(episodes, key=lambda episode: episode.cost)
