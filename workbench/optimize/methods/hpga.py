@@ -1,15 +1,13 @@
-"""Mehrafsa, Sokhandan and Karimian 2013, "A high performance genetic algorithm" (HPGA).
+"""Mehrafsa, Sokhandan and Karimian 2013, "A high performance genetic algorithm" (HPGA)."""
 
-The paper updates the donor after every recipient. Here it is updated after every generation, so
-that a generation is two batches: the transfers, then the mutants.
-"""
+from collections.abc import Generator
 
 import numpy as np
 
 from workbench.arrays import Array
 from workbench.optimize.chromosomes import Mask, mutate, transfer
 from workbench.optimize.fitness import relative_fitness
-from workbench.optimize.method import Fraction, Population, Search
+from workbench.optimize.method import Count, Fraction, Population, Search
 from workbench.optimize.space import Space
 
 
@@ -20,30 +18,27 @@ def search(
     *,
     population: Population = 20,
     mutation_scale: Fraction = 1.0,
+    batch: Count | None = None,
 ) -> Search:
-    """A genetic algorithm whose one operator is bacterial conjugation with the best member."""
+    """A genetic algorithm whose one operator is bacterial conjugation with the best member.
+
+    The donor is chosen anew after each `batch` of recipients. The paper's is 1 (step C3). The
+    default is the whole population, which can then be evaluated in parallel.
+    """
     if space.kind == "binary":
         mutation_scale /= 2  # a bit is drawn afresh: flipping all would only ever complement
     members = space.first_population(rng, population)
     costs = yield members
     worst = np.max(costs, where=np.isfinite(costs), initial=-np.inf)  # step C3: never updated
+    batch = batch or population
     while True:
-        genes = gene_strings(rng, costs, worst, space.dimension)
-        children = transfer(space, members[costs.argmin()], members, genes)
-        similarity = (children == members).mean(axis=1)  # eq. 3
-        child_costs = costs.copy()
-        if (changed := similarity < 1).any():
-            child_costs[changed] = yield children[changed]
-
-        # Section 2.1.2: the loser of child and recipient mutates, and competes once more.
-        won = (child_costs < costs)[:, None]
-        members, losers = np.where(won, children, members), np.where(won, members, children)
-        costs = np.minimum(costs, child_costs)
-        genes = rng.random(members.shape) < mutation_scale * similarity[:, None]
-        mutants = mutate(space, rng, losers, genes)
-        mutant_costs = yield mutants
-        members = np.where((mutant_costs < costs)[:, None], mutants, members)
-        costs = np.minimum(costs, mutant_costs)
+        for first in range(0, population, batch):
+            rows = slice(first, first + batch)
+            genes = gene_strings(rng, costs, worst, space.dimension)[rows]
+            children = transfer(space, members[costs.argmin()], members[rows], genes)
+            members[rows], costs[rows] = yield from compete(
+                space, rng, children, members[rows], costs[rows], mutation_scale
+            )
 
 
 def gene_strings(rng: np.random.Generator, costs: Array, worst: float, length: int) -> Mask:
@@ -52,3 +47,30 @@ def gene_strings(rng: np.random.Generator, costs: Array, worst: float, length: i
     lengths = np.ceil((fitness.max() - fitness) * length)  # eq. 1
     starts = rng.integers(length, size=len(costs))  # eq. 2
     return (np.arange(length) - starts[:, None]) % length < lengths[:, None]
+
+
+def compete(
+    space: Space,
+    rng: np.random.Generator,
+    children: Array,
+    recipients: Array,
+    costs: Array,
+    mutation_scale: float,
+) -> Generator[Array, Array, tuple[Array, Array]]:
+    """Section 2.1.2: the loser of child and recipient mutates, and competes once more.
+
+    Returns the winners and their costs.
+    """
+    similarity = (children == recipients).mean(axis=1)  # eq. 3
+    child_costs = costs.copy()
+    if (changed := similarity < 1).any():
+        child_costs[changed] = yield children[changed]
+    won = (child_costs < costs)[:, None]
+    winners, losers = np.where(won, children, recipients), np.where(won, recipients, children)
+    costs = np.minimum(costs, child_costs)
+
+    genes = rng.random(losers.shape) < mutation_scale * similarity[:, None]
+    mutants = mutate(space, rng, losers, genes)
+    mutant_costs = yield mutants
+    winners = np.where((mutant_costs < costs)[:, None], mutants, winners)
+    return winners, np.minimum(costs, mutant_costs)

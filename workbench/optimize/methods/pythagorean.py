@@ -8,6 +8,8 @@ from workbench.arrays import Array
 from workbench.optimize.method import Count, Search
 from workbench.optimize.space import Space
 
+LARGEST_COST = 1e100  # beyond this the means would overflow; every draw lands on a bound anyway
+
 
 def search(
     space: Space, rng: np.random.Generator, horizon: int, *, population: Count = 1
@@ -30,7 +32,8 @@ def search(
             size = np.abs(draws) if math.isfinite(lowest) else space.width
         else:
             # The unclipped draw, because a point clipped to 0 would have no spread ever again.
-            size = spread(np.abs(draws), abs(lowest), phase=3 * evaluations // horizon)
+            cost = min(abs(lowest), LARGEST_COST)
+            size = spread(np.abs(draws), cost, phase=3 * evaluations // horizon)
         draws = best + size * rng.standard_normal(draws.shape)
 
 

@@ -118,7 +118,7 @@ class Forest:
 
 
 def stratified(rng: np.random.Generator, sizes: NDArray[np.int64], dimension: int) -> Array:
-    """A Latin hypercube in [0, 1]^d of each size, one after another: even, and so collision-free."""
+    """A Latin hypercube in [0, 1]^d of each size, one after another: no two points collide."""
     group = np.repeat(np.arange(len(sizes)), sizes)[:, None]
     shape = (len(group), dimension)
     strata = (group + rng.random(shape)).argsort(axis=0) - (sizes.cumsum() - sizes)[group]

@@ -10,6 +10,8 @@ from workbench.optimize.method import Count, Fraction, Population, Search, Weigh
 from workbench.optimize.space import Space
 from workbench.optimize.swarm import Swarm
 
+LN_2 = math.log(2)
+
 
 def search(
     space: Space,
@@ -17,8 +19,8 @@ def search(
     horizon: int,
     *,
     population: Population = 40,
-    inertia: Fraction = 1 / (2 * math.log(2)),
-    acceleration: Weight = 0.5 + math.log(2),
+    inertia: Fraction = 1 / (2 * LN_2),
+    acceleration: Weight = 0.5 + LN_2,
     informants: Count = 3,
 ) -> Search:
     """Standard PSO 2011: random neighbourhoods, and moves that favour no axis."""

@@ -1,1 +1,1 @@
-
+"""Test problems with known answers. `workbench.optimize.functions` names them."""

@@ -1,4 +1,4 @@
-"""Test functions of one dimension only. Each maps points, (..., d), to costs, (...).
+"""Test functions with a dimension of their own. Each maps points, (..., d), to costs, (...).
 
 The numbers f14 to f23 and the constants are those of Mehrafsa et al. 2013, section 3.3.1.
 """
