@@ -6,6 +6,7 @@ import time
 from array import array
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,8 @@ def minimize(
     horizon = usual if budget is None else budget
     if deadline is not None:
         require_positive(deadline=deadline)
+    if target is not None and (not isinstance(target, Real) or math.isnan(target)):
+        raise WorkbenchError(f"The target must be a number, not {target!r}.")
     limit = sys.maxsize if budget is None and deadline is not None else horizon
     search = Optimizer(optimizer, space, budget=limit, seed=seed, options=options, horizon=horizon)
 
