@@ -15,7 +15,7 @@ SPEED, ACCELERATION, TIMESTEP = np.array([2, 0.5, 5]), np.array([20, 4, 60]), 1e
 
 def timed(points, **changes):
     limits = {"speed": SPEED, "acceleration": ACCELERATION, "timestep": TIMESTEP}
-    return through_waypoints(JOINTS, points, **limits | changes)
+    return through_waypoints(JOINTS, points, **limits | changes)[0]
 
 
 @pytest.fixture(scope="module", params=range(3))

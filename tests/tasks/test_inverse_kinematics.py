@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from workbench import cache
-from workbench.errors import WorkbenchError
+from workbench.errors import WorkbenchError, WorkbenchWarning
 from workbench.locations import SCENARIOS
 from workbench.robot.chain import Chain
 from workbench.robot.load import load_robot
@@ -107,8 +107,8 @@ def test_a_path_is_solved_once_for_each_problem(evaluations):
 
 
 def test_a_weak_solver_is_told_from_a_pose_out_of_reach():
-    with pytest.raises(WorkbenchError, match=r"Point 1 of 100.* in reach.* random .*cma-es or lm"):
-        solve_path(ARM, TARGETS, "random", budget=100)
+    with pytest.warns(WorkbenchWarning, match=r"random missed 2 of 2 .* in reach.*cma-es or lm"):
+        solve_path(ARM, TARGETS[:2], "random", budget=100)
 
 
 def test_a_point_out_of_reach_is_named():

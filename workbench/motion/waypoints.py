@@ -27,11 +27,11 @@ def through_waypoints(
     speed: ArrayLike,
     acceleration: ArrayLike,
     timestep: float,
-) -> Trajectory:
+) -> tuple[Trajectory, Array]:
     """Pass through `waypoints`, (points, joints), from rest to rest, with continuous acceleration.
 
     The motion keeps to the joints' ranges, and to `speed` and `acceleration`: each one number,
-    or one for each joint, in the joint's own units.
+    or one for each joint, in the joint's own units. It comes with the time at each waypoint.
     """
     points = _checked(joints, waypoints)
     speed = _limits("speed", joints, speed)
@@ -50,7 +50,7 @@ def through_waypoints(
     steps = math.ceil(durations.sum() / timestep)
     t = sample_times((steps + 1) * timestep, timestep)
     spline = _spline(joints, points, durations * t[-1] / durations.sum())
-    return Trajectory(t, spline(t), spline(t, 1), spline(t, 2))
+    return Trajectory(t, spline(t), spline(t, 1), spline(t, 2)), spline.x
 
 
 def _spline(joints: Sequence[Joint], points: Array, durations: Array) -> "BPoly":

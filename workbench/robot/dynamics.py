@@ -34,16 +34,30 @@ def equations_of_motion(bodies: Records, q: Array, qd: Array, mass: Array, bias:
 
 
 @kernel
-def tool_load(bodies: Records, force: Array, load: Array) -> None:
-    """Fill `load` with Jᵀ·force for a force at the tool. Call it after `equations_of_motion`."""
+def centre_jacobians(bodies: Records, q: Array, qd: Array, out: Array) -> None:
+    """Fill `out` (bodies, state, 3) with each centre of mass's velocity for unit joint speeds.
+
+    The places of the joints that do not carry a body are left as they are, and should hold 0.
+    """
     for i in range(len(bodies)):
-        load[i] = 0.0
+        _move(bodies, i, q, qd)
+        arm = _to_world(_rows(bodies[i]["frame"]), _vector(bodies[i]["com"]))
+        centre, j = _add(_vector(bodies[i]["position"]), arm), i
+        while j >= 0:
+            slot = bodies[j]["slot"]
+            out[i, slot, 0], out[i, slot, 1], out[i, slot, 2] = _point_velocity(bodies, j, centre)
+            j = bodies[j]["parent"]
+
+
+@kernel
+def add_tool_load(bodies: Records, force: Array, load: Array) -> None:
+    """Add Jᵀ·force to `load`, for a force at the tool, once one of the above has posed `bodies`."""
     for i in range(len(bodies)):
         if bodies[i]["has_tool"]:
             offset = _to_world(_rows(bodies[i]["frame"]), _vector(bodies[i]["tool"]))
             tool, j = _add(_vector(bodies[i]["position"]), offset), i
             while j >= 0:
-                load[bodies[j]["slot"]] = _dot(_point_velocity(bodies, j, tool), _vector(force))
+                load[bodies[j]["slot"]] += _dot(_point_velocity(bodies, j, tool), _vector(force))
                 j = bodies[j]["parent"]
 
 

@@ -69,8 +69,11 @@ class Arm:
         self._steps += 1
         return True
 
-    def motion(self, first: int = 0) -> Motion:
-        log, n, driven = self._log[first : self._steps], len(self.joints), self._driven
+    def positions(self, first: int) -> Array:
+        return self._log[first : self._steps, : self._driven]
+
+    def motion(self) -> Motion:
+        log, n, driven = self._log[: self._steps], len(self.joints), self._driven
         return Motion(
             q=log[:, :driven],
             qd=log[:, n : n + driven],

@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.jit import kernel
-from workbench.robot.dynamics import equations_of_motion, tool_load
+from workbench.robot.dynamics import add_tool_load, equations_of_motion
 from workbench.robot.model import Robot
 from workbench.robot.nominal import reflected
 from workbench.robot.tree import Records, state_order
@@ -64,7 +64,7 @@ def drive_step(
     q, qd, bias, load, row = table[POSITION], table[VELOCITY], table[_BIAS], table[_LOAD], log[step]
     mass, inverse = matrices[0], matrices[1]
     for i in range(n):
-        row[i], row[n + i] = q[i], qd[i]
+        row[i], row[n + i], load[i] = q[i], qd[i], 0.0
         if not abs(qd[i]) < MAX_SPEED:
             return False
     for i in range(len(command)):
@@ -73,7 +73,7 @@ def drive_step(
         row[2 * n + i] = _run_motor(drives, i, command[i], qd[i])
 
     equations_of_motion(bodies, q, qd, mass, bias)
-    tool_load(bodies, row[-3:], load)
+    add_tool_load(bodies, row[-3:], load)
     for i in range(free):
         drive = drives[i]
         drive["net"] = drive["motor"] - drive["damping"] * qd[i] - drive["stiffness"] * q[i]

@@ -24,5 +24,8 @@ class Plant(Protocol):
     def step(self, command: Array) -> bool:
         """Advance one timestep. False, without advancing, if the command or state is not sane."""
 
-    def motion(self, first: int = 0) -> Motion:
-        """The steps taken so far, from step `first` on."""
+    def positions(self, first: int) -> Array:
+        """The driven joints' positions at the steps taken so far, from step `first` on."""
+
+    def motion(self) -> Motion:
+        """All the steps taken so far."""

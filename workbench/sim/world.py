@@ -3,7 +3,7 @@
 import contextlib
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -69,7 +69,7 @@ class World:
         key = bodies.tobytes() + np.float64(timestep).tobytes()
         if self._tree is None or self._tree[0] != key:
             self.reset(timestep, solver_iterations=1)  # there is no constraint to iterate on
-            self._tree = key, self._build(bodies)
+            self._tree = key, self.build(bodies)
         return self._tree[1]
 
     def remove_damping(self, body: int) -> None:
@@ -83,14 +83,19 @@ class World:
             physicsClientId=self.client,
         )
 
-    def _build(self, bodies: Records) -> int:
+    def build(self, bodies: Records, spheres: Mapping[int, float] | None = None) -> int:
+        """Add a fixed-base tree. `spheres` has the radius of each body that can touch things."""
         # Not from a URDF: PyBullet's loader invents missing masses and zeroes odd inertias.
         n = len(bodies)
         moments, axes = zip(*map(principal_axes, bodies["inertia"]), strict=True)
+        shapes = {
+            i: pybullet.createCollisionShape(pybullet.GEOM_SPHERE, radius, physicsClientId=self.client)
+            for i, radius in (spheres or {}).items()
+        }
         body = pybullet.createMultiBody(
             baseMass=0,
             linkMasses=bodies["mass"].tolist(),
-            linkCollisionShapeIndices=[-1] * n,
+            linkCollisionShapeIndices=[shapes.get(i, -1) for i in range(n)],
             linkVisualShapeIndices=[-1] * n,
             linkPositions=bodies["offset"].tolist(),
             linkOrientations=[quaternion(rows.T) for rows in bodies["axes"]],

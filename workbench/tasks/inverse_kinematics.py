@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from workbench.arrays import Array
 from workbench.cache import cached_array
-from workbench.errors import WorkbenchError, require_positive, unknown
+from workbench.errors import WorkbenchError, require_positive, unknown, warn
 from workbench.optimize import METHODS, minimize
 from workbench.robot.chain import Chain
 from workbench.robot.model import Robot
@@ -58,9 +58,9 @@ def solve_path(
     `deadline` seconds. It looks near the previous point, at first near `start` (by default
     mid-range), and over the whole range only if that fails, so that the arm does not flip.
 
-    Missing a pose by 1 mm or 1° is an error. Without a deadline the path is deterministic, and is
-    kept on disk with its times. `strict=False` is for measuring a solver: it always solves afresh,
-    and returns whatever errors there are.
+    A pose that is out of reach is an error, and one that the solver misses by 1 mm or 1° is a
+    warning. Without a deadline the path is deterministic, and is kept on disk with its times.
+    `strict=False` is for measuring a solver: it always solves afresh, and says nothing.
     """
     if solver not in SOLVERS:
         raise unknown("inverse kinematics solver", solver, SOLVERS)
@@ -82,7 +82,7 @@ def solve_path(
             q[used] = _solve_point(chain, search, pose, q[used], budget, deadline, seed)
             rows.append([*q, *_errors(chain, q[used], pose), time.perf_counter() - began])
             if strict and not _reaches(chain, q[used], pose):
-                raise _missed(chain, solver, f"Point {number} of {len(targets)}", pose, q[used])
+                _require_in_reach(chain, f"Point {number} of {len(targets)}", pose, q[used])
         return np.array(rows)
 
     if strict and deadline is None:
@@ -90,6 +90,13 @@ def solve_path(
         table = cached_array("joint-path", (problem, solver, budget, seed), solve)
     else:
         table = solve()
+    errors = table[:, -3:-1]
+    if strict and (missed := np.count_nonzero((errors > _TOLERANCE).any(axis=1))):
+        better = " or ".join(name for name in (DEFAULT_SOLVER, "lm") if name != solver)
+        warn(
+            f"The solver {solver} missed {missed} of {len(targets)} points that are in reach, by up "
+            f"to {_gap(*errors.max(axis=0))}. Solve with {better}, or allow it more evaluations."
+        )
     return JointPath(table[:, :-3], *table[:, -3:].T)
 
 
@@ -204,33 +211,29 @@ def _anywhere(chain: Chain, q: Array) -> Array:
     return np.where(np.isfinite(_ranges(chain)), _ranges(chain), _around(chain, q, math.pi))
 
 
-def _missed(chain: Chain, solver: str, point: str, pose: Array, q: Array) -> WorkbenchError:
+def _require_in_reach(chain: Chain, point: str, pose: Array, q: Array) -> None:
     """Tell a pose that is out of reach from a weak solver, by a thorough search of another kind."""
     from scipy.optimize import least_squares
 
     def residuals(x: Array) -> Array:
         return ((chain.poses(x[None])[0] - pose[:3]) * np.sqrt(_WEIGHTS)).ravel()
 
-    def gap(x: Array) -> str:
-        distance, angle = _errors(chain, x, pose)
-        return f"{1000 * distance:.1f} mm and {math.degrees(angle):.1f}°"
-
-    place = f"{point}, at ({', '.join(f'{x:.3f}' for x in pose[:3, 3])}) m,"
     lower, upper = _anywhere(chain, q).T
     fits = []
     for guess in q, *np.random.default_rng(0).uniform(lower, upper, (_REACH_STARTS, len(q))):
         fits.append(least_squares(residuals, guess, bounds=(lower, upper), max_nfev=60))
         if _reaches(chain, fits[-1].x, pose):
-            better = " or ".join(name for name in (DEFAULT_SOLVER, "lm") if name != solver)
-            return WorkbenchError(
-                f"{place} is in reach, but the solver {solver} missed it by {gap(q)}. "
-                f"Solve with {better}, or allow a larger budget or deadline."
-            )
-    nearest = min(fits, key=lambda fit: fit.cost).x
-    return WorkbenchError(
-        f"{place} is out of reach: within the joint ranges, the nearest pose found is "
-        f"{gap(nearest)} away. Move the point, or change its orientation."
+            return
+    gap = _gap(*_errors(chain, min(fits, key=lambda fit: fit.cost).x, pose))
+    raise WorkbenchError(
+        f"{point}, at ({', '.join(f'{x:.3f}' for x in pose[:3, 3])}) m, is out of reach: within "
+        f"the joint ranges, the nearest pose found is {gap} away. Move the point, or change its "
+        "orientation."
     )
+
+
+def _gap(distance: float, angle: float) -> str:
+    return f"{1000 * distance:.1f} mm and {math.degrees(angle):.1f}°"
 
 
 def _checked_poses(poses: ArrayLike) -> Array:
@@ -257,8 +260,7 @@ def _checked_start(robot: Robot, start: ArrayLike | None) -> Array:
     joints = robot.driven
     if start is None:
         middles = np.array([(joint.lower + joint.upper) / 2 for joint in joints])
-        rest = np.array([min(max(0.0, joint.lower), joint.upper) for joint in joints])
-        return np.where(np.isfinite(middles), middles, rest)
+        return np.where(np.isfinite(middles), middles, [joint.rest for joint in joints])
     q = np.array(start, dtype=float)
     if q.shape != (len(joints),):
         raise WorkbenchError(

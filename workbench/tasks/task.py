@@ -3,7 +3,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -54,6 +54,7 @@ class Task(ABC):
         poses: Array,
         imperfections: Mapping[str, Any] | None,
         cost: CostFunction | None,
+        parameters: Sequence[Parameter] = (),
     ) -> None:
         require_positive(timestep=timestep)
         self.robot, self.timestep = robot, timestep
@@ -66,7 +67,7 @@ class Task(ABC):
                 )
         self.imperfections = as_ranges(imperfections or {})
         self._poses = poses[:: math.ceil(len(poses) / 50)]
-        self._own_cost = cost
+        self._own_cost, self._parameters = cost, parameters
         #: For each driven joint, the error at which an episode counts as diverged.
         self.lost_at = np.array([1.0 if j.unit == "rad" else 0.25 for j in robot.driven])
 
@@ -93,7 +94,7 @@ class Task(ABC):
 
     def parameters(self, conditions: Conditions) -> list[Parameter]:
         """What there is to tune, with defaults that suit these conditions."""
-        return list(self.controller.parameters(self.setup(conditions)))
+        return [*self._parameters, *self.controller.parameters(self.setup(conditions))]
 
     def plant(self, reference: Array, conditions: Conditions) -> Plant:
         return Arm(self.robot, reference[0, POSITION], len(reference), self.timestep, conditions)
@@ -162,7 +163,7 @@ class Task(ABC):
             for now, ref in zip(t[rows].tolist(), reference[rows], strict=True):
                 if not advance(law(now, q, qd, ref)):
                     return f"diverged at {now:.4g} s: an effort or a speed is not finite"
-            error = reference[rows, POSITION] - plant.motion(first).q
+            error = reference[rows, POSITION] - plant.positions(first)
             if (lost := np.abs(error) > self.lost_at).any():
                 step, i = np.argwhere(lost)[0]
                 joint = self.robot.driven[i]

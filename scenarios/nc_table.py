@@ -1,0 +1,51 @@
+"""A two-axis NC table draws a rounded rectangle, tuned for contour error and time.
+
+The experiment of Oh and Hori, section 4. The cost is minus their fitness, equation 11.
+"""
+
+from pathlib import Path
+
+import workbench as wb
+
+BUDGET = 200
+PARAMETERS = [
+    wb.Parameter("corner_speed", 0.1, 0.01, 0.2, "m/s"),
+    wb.Parameter("accel_x", 2.5, 0.2, 6, "m/s²"),
+    wb.Parameter("accel_y", 2.5, 0.2, 6, "m/s²"),
+    wb.Parameter("feedforward_shift", 0, -0.008, 0.008, "s"),
+]
+REAL_MACHINE = {
+    "payload": (0, 10),
+    "mass_scale": (0.95, 1.05),
+    "friction_scale": (0.7, 1.3),
+    "delay": (0, 0.001),
+    "encoder_step": 1e-7,
+    "velocity_filter": 0.0002,
+}
+
+
+def build(
+    gcode: Path | None = None,  # in place of the rectangle
+    width: float = 0.16,
+    height: float = 0.1,
+    corner_radius: float = 0.015,
+    feed: float = 0.2,  # m/s; also the limit of a program's feeds
+    error_weight: float = 1e-5,  # m
+    time_weight: float = 5.0,
+    timestep: float = 0.001,
+) -> wb.Contouring:
+    return wb.Contouring(
+        wb.load_robot("nc_table"),
+        wb.read_gcode(gcode) if gcode else wb.rounded_rectangle(width, height, corner_radius),
+        wb.Cascade(position_gain=50, velocity_gain=150, integral_time=0.025),
+        PARAMETERS,
+        feed=feed,
+        error_weight=error_weight,
+        time_weight=time_weight,
+        timestep=timestep,
+        imperfections=REAL_MACHINE,
+    )
+
+
+if __name__ == "__main__":
+    wb.main(script=__file__)

@@ -1,0 +1,191 @@
+"""A robot that lies on the floor, and moves by its servos and the ground's friction alone."""
+
+import functools
+import math
+import struct
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.arrays import Array
+from workbench.errors import WorkbenchError
+from workbench.jit import kernel
+from workbench.robot.dynamics import GRAVITY, add_tool_load
+from workbench.robot.model import Joint, Link, Robot
+from workbench.robot.repair import holding
+from workbench.robot.tree import Records, rigid_bodies, state_order
+from workbench.sim.conditions import Conditions
+from workbench.sim.ground import Ground, add_friction
+from workbench.sim.plant import Motion
+from workbench.sim.world import MAX_SPEED, World, pybullet
+
+_POSITION, _VELOCITY, _DELIVERED, _LOAD, _SPEED, _LIMIT = range(6)  # the rows of the table
+_TYRE_SAG, _TYRE_DAMPING = 2e-4, 0.01  # m under its load, and s. Soft tyres share out the weight.
+
+
+class Crawler:
+    """A Plant whose command is each servo's speed. It starts straight, facing `heading` (rad).
+
+    The servos are PyBullet's velocity motors, which stay exact among contacts. Like any DC motor,
+    one has its full effort at rest and none at its top speed.
+    """
+
+    def __init__(
+        self,
+        robot: Robot,
+        ground: Ground,
+        heading: float,
+        steps: int,
+        timestep: float,
+        conditions: Conditions,
+    ) -> None:
+        rolls = ground.model == "wheels"
+        self._robot, self._mounted = robot, _mounted(robot, rolls)
+        self._bodies = bodies = rigid_bodies(self._mounted, conditions.mass_scale, conditions.payload)
+        self.joints = bodies["slot"].argsort().tolist()  # PyBullet's, in the order of the state
+        self._slots = {joint.name: i for i, joint in enumerate(state_order(self._mounted))}
+        n, driven = len(bodies), len(robot.driven)
+
+        world, scale = World.of_this_thread(), conditions.friction_scale
+        world.reset(timestep)
+        self.client, self._friction = world.client, (scale * ground.mu_along, scale * ground.mu_across)
+        if rolls:
+            self.body = self._on_wheels(world, *self._friction)
+            self._friction = 0.0, 0.0
+        else:
+            self.body = world.build(bodies)
+        self._servos = self.joints[:driven]
+        for link, joint in zip(self._servos, robot.driven, strict=True):
+            self._change(link, jointLowerLimit=joint.lower, jointUpperLimit=joint.upper)
+
+        self._table = table = np.zeros((6, n))
+        table[_POSITION, yaw := self._slots["<yaw>"]] = heading
+        pybullet.resetJointState(self.body, self.joints[yaw], heading, physicsClientId=self.client)
+        self.q, self.qd = table[_POSITION, :driven], table[_VELOCITY, :driven]
+        self._outputs = table[_LOAD], table[_SPEED, :driven], table[_LIMIT, :driven]
+        self._write_state = functools.partial(struct.Struct(f"{3 * n}d").pack_into, table.data, 0)
+        self._ratings = np.array([(joint.effort, joint.speed) for joint in robot.driven])
+        self._pushes, self._jacobians = conditions.pushes(steps, timestep), np.zeros((n, n, 3))
+        self._log, self._timestep, self._steps = np.zeros((steps + 1, 3, n)), timestep, 0
+        self._log[0] = table[:3]
+
+    def step(self, command: Array) -> bool:
+        if not _prepare(
+            command,
+            self._ratings,
+            self._bodies,
+            self._table,
+            self._friction,
+            self._pushes[self._steps],
+            self._timestep,
+            self._jacobians,
+        ):
+            return False
+        body, client, control = self.body, self.client, pybullet.setJointMotorControlArray
+        load, speed, limit = self._outputs
+        control(body, self.joints, pybullet.TORQUE_CONTROL, forces=load.tolist(), physicsClientId=client)
+        control(
+            body,
+            self._servos,
+            pybullet.VELOCITY_CONTROL,
+            targetVelocities=speed.tolist(),
+            forces=limit.tolist(),
+            physicsClientId=client,
+        )
+        pybullet.stepSimulation(client)
+        q, qd, _, delivered = zip(*pybullet.getJointStates(body, self.joints, client))  # noqa: B905 (slower)
+        self._write_state(*q, *qd, *delivered)
+        self._steps += 1
+        self._log[self._steps] = self._table[:3]
+        return True
+
+    def positions(self, first: int) -> Array:
+        return self._log[first : self._steps, _POSITION, : len(self.q)]
+
+    def motion(self) -> Motion:
+        driven, (q, qd, _) = len(self.q), self._log[: self._steps].transpose(1, 0, 2)
+        configuration = self._robot.configuration(q[:, :driven])
+        for column, joint in enumerate(self._robot.moving):
+            if joint.name in self._slots:
+                configuration[:, column] = q[:, self._slots[joint.name]]
+        mount = self._mounted.joints[: -len(self._robot.joints)]
+        base = functools.reduce(np.matmul, (j.transform(q[:, self._slots[j.name]]) for j in mount))
+        effort = self._log[1 : self._steps + 1, _DELIVERED, :driven]
+        return Motion(q[:, :driven], qd[:, :driven], effort, configuration, base)
+
+    def _on_wheels(self, world: World, mu_along: float, mu_across: float) -> int:
+        """Build the robot on a floor. Wheels touch it as spheres, since cylinders' contacts jitter."""
+        robot, bodies, client = self._mounted, self._bodies, world.client
+        heights = robot.link_poses(np.zeros(len(bodies)))[:, 2, 3]
+        passive = {i: j for i, j in enumerate(robot.moving) if j.passive and j in self._robot.joints}
+        radii = {i: heights[robot.link_index[j.child]] for i, j in passive.items() if j.upper == math.inf}
+        if not radii or min(radii.values()) <= 0:
+            raise WorkbenchError(
+                f"{robot.name} needs wheels for ground=wheels: passive, continuous joints above "
+                "the floor, which is z = 0 of its root link."
+            )
+        plane = pybullet.createCollisionShape(pybullet.GEOM_PLANE, physicsClientId=client)
+        floor = pybullet.createMultiBody(0, plane, physicsClientId=client)
+        pybullet.changeDynamics(floor, -1, lateralFriction=1, physicsClientId=client)
+        self.body = world.build(bodies, spheres=radii)
+
+        carriers = bodies["parent"][list(radii)]
+        share = bodies["mass"].sum() / bodies["mass"][carriers].sum()
+        for i, joint in passive.items():
+            if i in radii:
+                load = GRAVITY * share * bodies["mass"][bodies["parent"][i]]
+                stiffness = load / _TYRE_SAG
+                self._change(i, lateralFriction=mu_across)
+                self._change(i, contactStiffness=stiffness, contactDamping=_TYRE_DAMPING * stiffness)
+                mode, force = pybullet.VELOCITY_CONTROL, mu_along * load * radii[i]
+            else:
+                mode, force = pybullet.POSITION_CONTROL, joint.effort
+            pybullet.setJointMotorControl2(self.body, i, mode, 0, 0, force, physicsClientId=client)
+        return self.body
+
+    def _change(self, link: int, **dynamics: float) -> None:
+        """Friction needs a call of its own: PyBullet drops it beside some other changes."""
+        pybullet.changeDynamics(self.body, link, physicsClientId=self.client, **dynamics)
+
+
+@functools.lru_cache(maxsize=4)
+def _mounted(robot: Robot, rolls: bool) -> Robot:
+    """The robot on massless, passive joints that leave it free: in space, or in the floor's plane."""
+    x, y, z = np.eye(3)
+    freedoms = {"<x>": x, "<y>": y, "<z>": z, "<yaw>": z, "<pitch>": y, "<roll>": x}
+    if not rolls:
+        freedoms = {name: freedoms[name] for name in ("<x>", "<y>", "<yaw>")}
+        robot = holding(robot, {joint.name for joint in robot.moving if joint.passive})
+    links = [*freedoms, robot.links[0].name]
+    joints = [
+        Joint(name, "prismatic" if len(name) == 3 else "revolute", name, child, axis=axis, passive=True)
+        for (name, axis), child in zip(freedoms.items(), links[1:], strict=True)
+    ]
+    return replace(robot, links=(*map(Link, freedoms), *robot.links), joints=(*joints, *robot.joints))
+
+
+@kernel
+def _prepare(
+    command: Array,
+    ratings: Array,
+    bodies: Records,
+    table: Array,
+    friction: tuple[float, float],
+    push: Array,
+    dt: float,
+    jacobians: Array,
+) -> bool:
+    """Fill the table's last three rows from its state. False on divergence."""
+    q, qd = table[_POSITION], table[_VELOCITY]
+    for i in range(len(q)):
+        table[_LOAD, i] = 0.0
+        if not abs(qd[i]) < MAX_SPEED:
+            return False
+    for i in range(len(command)):
+        effort, top = ratings[i, 0], ratings[i, 1]
+        speed = min(max(command[i], -top), top)
+        motoring = max(0.0, qd[i] if speed > qd[i] else -qd[i])
+        table[_SPEED, i], table[_LIMIT, i] = speed, effort * max(0.0, 1 - motoring / top)
+    add_friction(bodies, q, qd, friction[0], friction[1], dt, jacobians, table[_LOAD])
+    add_tool_load(bodies, push, table[_LOAD])
+    return True

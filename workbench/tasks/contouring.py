@@ -1,0 +1,160 @@
+"""Drawing a path with a two-axis table, exactly and quickly, after Oh and Hori."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from workbench.arrays import Array
+from workbench.control.controller import Controller
+from workbench.errors import WorkbenchError, require_non_negative, require_positive
+from workbench.motion.feed import FeedPlan, plan_feed
+from workbench.motion.path import Path
+from workbench.motion.trajectory import sample_times
+from workbench.parameters import Parameter, Params
+from workbench.robot.model import Robot
+from workbench.robot.nominal import mass_matrices
+from workbench.tasks.episode import Episode, Trace
+from workbench.tasks.evidence import Chart, Line, Panel, Scene
+from workbench.tasks.task import CostFunction, Task
+
+SETTLED = 5e-6  # m from the path's end
+_PLANNED = ("corner_speed", "accel_x", "accel_y")
+_LEAD_IN, _DWELL = 0.01, 0.3  # s at rest, before the path and after it
+_PERFECT = 1e-7  # m. Adding this to every error keeps the fitness finite.
+
+
+class Contouring(Task):
+    """The tool follows `path` at up to `feed` (m/s). The cost is minus the fitness, equation 11:
+
+        fitness = K_err / ∫ contour error dt + K_time / elapsed
+
+    With T the path's time at full feed, K_err is `error_weight`·T and K_time is `time_weight`·T,
+    so the weights suit a path of any length. The robot's two driven joints slide along x and y.
+    `parameters` are corner_speed, accel_x, accel_y and feedforward_shift, by which the x axis's
+    feedforward comes early.
+    """
+
+    units = Task.units | {
+        "fitness": "",
+        "contour_error_max": "m",
+        "contour_error_rms": "m",
+        "elapsed": "s",
+    }
+    cost_name, cost_unit = "minus the fitness", "1"
+
+    def __init__(
+        self,
+        robot: Robot,
+        path: Path,
+        controller: Controller,
+        parameters: Sequence[Parameter],
+        *,
+        feed: float,
+        error_weight: float,
+        time_weight: float,
+        timestep: float = 0.001,
+        imperfections: Mapping[str, Any] | None = None,
+        cost: CostFunction | None = None,
+    ) -> None:
+        home = np.zeros((1, len(robot.driven)))
+        super().__init__(robot, controller, timestep, home, imperfections, cost, parameters)
+        require_positive(feed=feed)
+        require_non_negative(error_weight=error_weight, time_weight=time_weight)
+        if {*_PLANNED, "feedforward_shift"} - {each.name for each in parameters}:
+            raise WorkbenchError(f"Contouring needs {', '.join(_PLANNED)} and feedforward_shift.")
+        self.path, self.feed, self._outline = path, feed, path.outline()
+        # Each sliding joint's share in the tool's position, as x + iy; and where that is at home.
+        tool = robot.tool_poses(np.eye(len(robot.moving) + 1, len(robot.moving)))[:, :3, 3]
+        self._slides, self._home = (tool[:-1] - tool[-1]) @ [1, 1j, 0], tool[-1]
+        self._offset = self._placed()
+        self._mass = mass_matrices(robot, home)[0].diagonal()[:2]
+        at_full_feed = np.sum(path.length / np.minimum(path.feed, feed))
+        self.k_err, self.k_time = error_weight * at_full_feed, time_weight * at_full_feed
+        self._times(self.plan({each.name: each.default for each in parameters}))
+
+    def plan(self, params: Params) -> FeedPlan:
+        return plan_feed(self.path, feed=self.feed, **{name: params[name] for name in _PLANNED})
+
+    def reference(self, params: Params) -> Array:
+        plan, dt = self.plan(params), self.timestep
+        t = self._times(plan) - _LEAD_IN
+        t = np.concatenate([[t[0] - dt], t, [t[-1] + dt]])
+        now, shifted = (plan.at(times)[0] + self._offset for times in (t, t + params["feedforward_shift"]))
+        # Differences of exact positions vary smoothly with the shift, unlike sampled ramps.
+        steps = np.diff(np.column_stack([shifted.real, now.imag]), axis=0)
+        velocity, acceleration = steps[:-1] / dt, np.diff(steps, axis=0) / dt**2
+        position = np.column_stack([now.real, now.imag])[1:-1]
+        return np.stack([position, velocity, acceleration, self._mass * acceleration], axis=1)
+
+    def score(self, trace: Trace, params: Params) -> tuple[float, dict[str, float]]:
+        tool, nearest = self._contour(trace)
+        unsettled = np.flatnonzero(np.abs(tool - self._outline[-1]) > SETTLED).max(initial=0)
+        end = max(trace.t[unsettled] + trace.dt, self.plan(params).duration + _LEAD_IN)
+        error, elapsed = np.abs(tool - nearest)[trace.t < end], end - _LEAD_IN
+        fitness = self.k_err / ((error + _PERFECT).sum() * trace.dt) + self.k_time / elapsed
+        return -fitness, {
+            "fitness": fitness,
+            "contour_error_max": error.max(),
+            "contour_error_rms": np.sqrt(np.mean(error**2)),
+            "elapsed": elapsed,
+        }
+
+    def scene(self, episode: Episode) -> Scene:
+        tool, nearest = self._contour(episode.trace)
+        path, wanted = (
+            self._home + np.column_stack([z.real, z.imag, np.zeros(len(z))])
+            for z in (tool + self._offset, self._outline + self._offset)
+        )
+        return Scene(path, wanted, 1e6 * np.abs(tool - nearest), "contour error", "µm")
+
+    def charts(self, episode: Episode) -> list[Chart]:
+        t, (tool, nearest) = episode.trace.t, self._contour(episode.trace)
+        error, outline = np.abs(tool - nearest), 1000 * self._outline
+        room = 0.08 * max(np.ptp(self._outline.real), np.ptp(self._outline.imag))
+        times = max(1, int(float(f"{room / error.max(initial=_PERFECT):.0e}")))
+        drawn = 1000 * (nearest + times * (tool - nearest))
+        path = [
+            Line(f"table, error × {times}", drawn.real, drawn.imag),
+            Line("path", outline.real, outline.imag, guide=True),
+        ]
+        feed = [
+            Line("table", t[1:], 1000 * np.abs(np.diff(tool)) / self.timestep),
+            Line("planned", t, 1000 * self.plan(episode.params).at(t - _LEAD_IN)[1], guide=True),
+        ]
+        panels = [
+            Panel("The path", "x (mm)", "y (mm)", path, to_scale=True),
+            Panel("Contour error", "time (s)", "error (µm)", [Line("error", t, 1e6 * error)]),
+            Panel("Feed", "time (s)", "speed (mm/s)", feed),
+        ]
+        return [Chart("contour", "Contour error and feed", panels), *super().charts(episode)]
+
+    def _times(self, plan: FeedPlan) -> Array:
+        try:
+            return sample_times(_LEAD_IN + plan.duration + _DWELL, self.timestep)
+        except WorkbenchError as error:
+            raise WorkbenchError(f"{error} The path's length and feeds set the duration.") from None
+
+    def _contour(self, trace: Trace) -> tuple[Array, Array]:
+        """Where the tool was, and the nearest point of the path, in the path's coordinates."""
+        tool = trace.configuration @ self._slides - self._offset
+        return tool, self.path.nearest(tool, trace.ref @ [1, 1j] - self._offset)
+
+    def _placed(self) -> complex:
+        """The work offset that puts the path in the middle of the table's travel."""
+        joints = self.robot.driven
+        slides = self._slides[[self.robot.moving.index(joint) for joint in joints]]
+        turns = any(joint.kind != "prismatic" for joint in self.robot.moving)
+        if turns or len(joints) != 2 or not np.allclose(slides, [1, 1j]):
+            raise WorkbenchError("A table has two driven joints, which slide along x and along y.")
+        offset = []
+        for joint, span in zip(joints, (self._outline.real, self._outline.imag), strict=True):
+            if np.ptp(span) > joint.upper - joint.lower:
+                raise WorkbenchError(
+                    f"The path spans {np.ptp(span):.4g} m along {joint.name}, and the table "
+                    f"travels {joint.upper - joint.lower:g} m. Check its units, or make it smaller."
+                )
+            if self.feed > joint.speed:
+                raise WorkbenchError(f"feed is above {joint.name}'s top speed of {joint.speed:g} m/s.")
+            offset.append((sum(joint.span) - span.min() - span.max()) / 2)
+        return complex(*offset)
