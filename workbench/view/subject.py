@@ -13,6 +13,7 @@ from workbench.tasks.episode import Episode
 from workbench.tuning.parameter_file import load_with_params
 from workbench.tuning.run import Run, is_run
 from workbench.tuning.tune import objective_of
+from workbench.view.take import Take
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,3 +55,13 @@ class Subject:
         values = checked({**self.params, **(params or {})}, self.scenario.parameters)
         episodes = (self.scenario.task.run(values, plant) for plant in self.plants)
         return max(episodes, key=lambda episode: episode.cost)
+
+    def take(self, episode: Episode, title: str = "") -> Take:
+        words = (title or self.scenario.name, self.where)
+        return Take.of(self.scenario.task, episode, ", ".join(filter(None, words)))
+
+    def before_and_after(self) -> list[Take]:
+        return [
+            self.take(self.episode(self.untuned), "untuned"),
+            self.take(self.episode(), "tuned"),
+        ]

@@ -1,0 +1,43 @@
+"""workbench record"""
+
+import re
+import signal
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from workbench.cli.output import progress_bar, say
+from workbench.errors import WorkbenchError, warn
+from workbench.view.subject import Subject
+from workbench.view.video import Format, record
+
+
+def main(args: Namespace) -> dict[str, Any]:
+    form = Format(Path(args.out), _size(args.size), args.fps, args.speed)
+    subject = Subject.named(args.subject, args.params, dict(args.set))
+    if args.side_by_side and subject.params == subject.untuned:
+        warn("Both sides have the same parameters. Name a run that improved, or give --params.")
+    takes = subject.before_and_after() if args.side_by_side else [subject.take(subject.episode())]
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that `kill` too leaves no file
+    with progress_bar(f"Recording {subject.scenario.name}") as advance:
+        frames = record(takes, form, args.workers, advance)
+    for take in takes:
+        say(f"{take.title}: {take.verdict}")
+    (width, height), duration = form.size, frames / form.fps
+    say(f"Wrote {form.path}: {duration:.3g} s, {frames} frames of {width}x{height}", "bold")
+    return {
+        "scenario": subject.scenario.name,
+        "cost": takes[-1].episode.cost,
+        "failure": takes[-1].episode.failure,
+        "video": form.path,
+        "frames": frames,
+        "fps": form.fps,
+        "size": form.size,
+        "duration": duration,
+    }
+
+
+def _size(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"\s*(\d+)\s*[xX×]\s*(\d+)\s*", text)):
+        raise WorkbenchError(f"Write --size as WIDTHxHEIGHT, such as 1280x720, not {text!r}.")
+    return int(match[1]), int(match[2])

@@ -1,0 +1,161 @@
+"""One frame of a video.
+
+PyBullet draws only the robot, since its CPU renderer is slow for each pixel and its shadows are
+ragged. The floor, the shadow and the paths are laid around that with Pillow.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFilter
+
+from workbench.arrays import Array
+from workbench.sim.stage import Stage
+from workbench.view.camera import Camera, Framing, offset
+from workbench.view.figurine import Figurine
+from workbench.view.take import Take
+
+ACTUAL, REFERENCE = (232, 98, 10), (16, 128, 72)
+BACKDROP, FLOOR = (238, 241, 246), (205, 212, 223)
+
+_LENS = 0.25
+_FILLS = (0.92, 0.78), (0.36, 0.92)  # only a slim subject may reach between the captions
+_SHADOW, _SHADOW_PIXELS = (40, 50, 70), 192
+_FLOOR_PIXELS = 32  # along a tile
+_MAX_POINTS = 3000  # of a path
+_MAX_FINE_PIXELS = 1920 * 1080  # a frame up to this size is drawn twice as large, then reduced
+
+
+class Renderer:
+    """Draws takes of one robot into pictures of `size` pixels."""
+
+    def __init__(self, figurine: Figurine, framing: Framing, size: tuple[int, int]) -> None:
+        self._figurine, self._framing = figurine, framing
+        self._fineness = 2 if math.prod(size) <= _MAX_FINE_PIXELS else 1
+        self._size = size[0] * self._fineness, size[1] * self._fineness
+        self._camera = framing.camera(size[0] / size[1], _LENS, _FILLS)
+        self._stage = Stage(figurine.pieces, 1 / framing.size)
+        self._floor: tuple[bytes, Image.Image] | None = None
+
+    def draw(self, take: Take, step: int) -> Image.Image:
+        links, moved = take.links(step), offset(take, step)
+        self._stage.pose(links)
+        outline = self._figurine.outline(links)
+        camera = replace(self._camera, target=self._camera.target + moved)
+        if not self._floor or self._floor[0] != moved.tobytes():
+            self._floor = moved.tobytes(), self._draw_floor(camera)
+        picture = self._floor[1].copy()
+        self._draw_shadow(picture, camera, outline)
+        depth = self._draw_robot(picture, camera, outline)
+        pen = ImageDraw.Draw(picture, "RGBA")
+        if take.scene.reference is not None:
+            self._draw_path(pen, camera, depth, take.scene.reference, REFERENCE, 1.0)
+        self._draw_path(pen, camera, depth, take.scene.path[: step + 1], ACTUAL, 2.0, tip=True)
+        return picture.reduce(self._fineness)
+
+    def _draw_floor(self, camera: Camera) -> Image.Image:
+        """A chequered disc under the camera's target, which fades into the backdrop."""
+        tile, radius = self._framing.tile, 1.6 * self._framing.size
+        count = 2 * math.ceil(radius / tile) * _FLOOR_PIXELS
+        corner = np.round(camera.target[:2] / tile) * tile - count / _FLOOR_PIXELS * tile / 2
+        x, y = corner[:, None] + (np.arange(count) + 0.5) * tile / _FLOOR_PIXELS
+        dark = (np.floor(y / tile) % 2)[:, None] != np.floor(x / tile) % 2
+        away = np.hypot(x - camera.target[0], y[:, None] - camera.target[1]) / radius
+        shade = np.clip(1.6 - 1.8 * away, 0, 1) * np.where(dark, 255, 110)
+        to_plan = np.column_stack([np.eye(2), -corner]) * _FLOOR_PIXELS / tile
+        mask = self._laid(
+            Image.fromarray(shade.astype(np.uint8)), np.r_[to_plan, [[0, 0, 1]]], camera
+        )
+        picture = Image.new("RGB", self._size, BACKDROP)
+        picture.paste(FLOOR, mask=mask)
+        return picture
+
+    def _draw_shadow(self, picture: Image.Image, camera: Camera, outline: Array) -> None:
+        """The robot's outline as a distant lamp sees it, softened and laid on the floor."""
+        lamp = Camera(outline.mean(axis=0), camera.azimuth - 1.0, math.radians(62), lens=0.03)
+        lamp, size = lamp.fitted(outline, (0.9, 0.9)), (_SHADOW_PIXELS, _SHADOW_PIXELS)
+        seen, _ = self._stage.photograph(lamp.view, lamp.projection, size, lamp.axes[2])
+        blot = Image.fromarray(seen[..., 3] // 4).filter(ImageFilter.GaussianBlur(1.3))
+        picture.paste(_SHADOW, mask=self._laid(blot, self._floor_to_pixels(lamp, size), camera))
+
+    def _draw_robot(self, picture: Image.Image, camera: Camera, outline: Array) -> np.ndarray:
+        """Renders only the rectangle that holds the robot. Gives the whole picture's depth."""
+        size, depth = np.array(self._size), np.ones(self._size[::-1], np.float32)
+        pixels = _projected(camera, self._size, outline)[:, :2]
+        margin = 0.02 * size.max()
+        low = np.clip(np.nanmin(pixels, axis=0, initial=np.inf) - margin, 0, size).astype(int)
+        high = np.clip(np.nanmax(pixels, axis=0, initial=-np.inf) + margin, 0, size).astype(int)
+        if (low < high).all():
+            crop = np.diag([*size / (high - low), 1, 1])
+            crop[:2, 3] = (size - low - high) / (high - low) * (1, -1)
+            light = np.array([-0.25, 0.5, 0.83]) @ camera.axes
+            rgba, depth[low[1] : high[1], low[0] : high[0]] = self._stage.photograph(
+                camera.view, crop @ camera.projection, (high - low).tolist(), light
+            )
+            robot = Image.fromarray(rgba)
+            picture.paste(robot, low.tolist(), robot)
+        return depth
+
+    def _draw_path(
+        self,
+        pen: ImageDraw.ImageDraw,
+        camera: Camera,
+        depth: np.ndarray,
+        path: Array,
+        color: tuple[int, int, int],
+        weight: float,
+        tip: bool = False,
+    ) -> None:
+        """Faint where the robot hides it."""
+        points = _projected(camera, self._size, resampled(path, _MAX_POINTS))
+        width = max(1, round(weight * max(self._size[1], self._size[0] / 1.78) / 360))
+        inside = (np.abs(points[:, :2] / self._size - 0.5) < 0.6).all(axis=1)
+        x, y = np.nan_to_num(points[:, :2]).clip(0, np.subtract(self._size, 1)).astype(int).T
+        clear = points[:, 2] < depth[y, x] + 2e-4
+        for alpha, shown in ((90, inside & ~clear), (255, inside & clear)):
+            for first, last in np.flatnonzero(np.diff(np.r_[False, shown, False])).reshape(-1, 2):
+                run = np.round(points[first : last + (last < len(points) and inside[last]), :2])
+                run = run[np.r_[True, np.diff(run // width, axis=0).any(axis=1)]]
+                pen.line(run.ravel().tolist(), (*color, alpha), width, joint="curve")
+        if tip and inside[-1]:
+            box = np.r_[points[-1, :2] - 1.8 * width, points[-1, :2] + 1.8 * width]
+            pen.ellipse(box.tolist(), color, "white", max(1, width // 3))
+
+    def _laid(self, plan: Image.Image, to_plan: Array, camera: Camera) -> Image.Image:
+        """A grey picture as it looks on the floor, whose (x, y, 1) `to_plan` takes to its pixels."""
+        size = self._size[0] // self._fineness, self._size[1] // self._fineness
+        to_floor = np.linalg.inv(self._floor_to_pixels(camera, size))
+        matrix = to_plan @ to_floor
+        laid = plan.transform(
+            size,
+            Image.Transform.PERSPECTIVE,
+            (matrix / matrix[2, 2]).ravel()[:8].tolist(),
+            Image.Resampling.BILINEAR,
+        )
+        return laid.resize(self._size, Image.Resampling.NEAREST)
+
+    def _floor_to_pixels(self, camera: Camera, size: tuple[int, int]) -> Array:
+        floor = np.array([[1, 0, 0], [0, 1, 0], [0, 0, self._framing.floor], [0, 0, 1]])
+        return (_to_pixels(camera, size) @ floor)[[0, 1, 3]]
+
+
+def resampled(path: Array, count: int) -> Array:
+    """`count` points at even distances along a path."""
+    along = np.r_[0, np.linalg.norm(np.diff(path, axis=0), axis=1).cumsum()]
+    even = np.linspace(0, along[-1], count)
+    return np.column_stack([np.interp(even, along, axis) for axis in path.T])
+
+
+def _to_pixels(camera: Camera, size: tuple[int, int]) -> Array:
+    """(4, 4), from the world to the column, the row and the depth."""
+    viewport = np.diag([size[0] / 2, -size[1] / 2, 0.5, 1])
+    viewport[:3, 3] = size[0] / 2, size[1] / 2, 0.5
+    return viewport @ camera.projection @ camera.view
+
+
+def _projected(camera: Camera, size: tuple[int, int], points: Array) -> Array:
+    """The column, row and depth of each point; NaN for one behind the camera."""
+    matrix = _to_pixels(camera, size)
+    seen = points @ matrix[:, :3].T + matrix[:, 3]
+    return seen[:, :3] / np.where(seen[:, 3:] > 0, seen[:, 3:], np.nan)
