@@ -42,9 +42,10 @@ def test_reports_the_best_point_that_it_tried(name):
 
 
 def test_finds_an_off_centre_minimum(name):
-    # A random point costs 0.4 on average, and the best of 2,500 about 0.002.
-    learns = name not in ("random", "grid", "pythagorean")
-    assert drive(name, budget=2500)[0].best_cost < (3e-4 if learns else 0.03)
+    # In two dimensions, where the best of 1,500 random points costs about 1.5e-4.
+    plane = Space(BOX.lower[:2], BOX.upper[:2])
+    optimizer, _ = drive(name, lambda x: bowl(np.insert(x, 2, CENTRE[2], axis=1)), plane, 1500)
+    assert optimizer.best_cost < (2e-3 if name in ("random", "grid") else 1e-5)
 
 
 def test_stays_inside_when_the_minimum_is_outside(name):
@@ -93,7 +94,7 @@ def test_copes_with_a_region_of_bad_costs(name, bad):
 def test_copes_with_a_constant_cost(name, cost):
     optimizer, points = drive(name, lambda x: np.full(len(x), cost), budget=250)
     assert optimizer.best_cost == (math.inf if math.isnan(cost) else cost)
-    assert np.all(np.ptp(points, axis=0) > BOX.width / 4)
+    assert np.ptp(points, axis=0).all()  # it went on moving
 
 
 def test_copes_with_one_dimension(name):

@@ -47,8 +47,9 @@ def test_roots_take_one_stripe_each():
     assert np.all(np.arange(10) == np.sort(np.floor(roots), axis=0).T)
 
 
-def test_the_swarm_starts_within_the_first_range_of_the_best_agent(forest):
-    forest.agents = agents([9, 9, 9, 9, 9, 1], [0, 0, 0, 1, 1, 1])
+def test_the_swarm_starts_within_the_first_range_of_the_best_agent():
+    forest = rfa.Forest(LINE, np.random.default_rng(0), trees=4, subagents=4, alpha=0.5)
+    forest.agents = agents([9, 9, 9, 9, 9, 1], [0, 0, 1, 2, 3, 3])
     swarm = rfa_pso.release_swarm(forest, 500)
     assert (swarm.position.min(), swarm.position.max()) == pytest.approx((2.5, 7.5), abs=0.1)
     assert (swarm.memory[swarm.leader], swarm.memory_cost.min()) == (5, 1)
@@ -89,4 +90,4 @@ def test_a_search_exchanges_agents_in_both_directions():
     particles = answer([9, 9, 9, -5, 9, 9, 9])
     assert set(roots[1:]) < set(particles)
     assert particles[3] not in roots
-    assert np.sum(np.abs(optimizer.ask() - particles[3]) < 0.4) >= 4
+    assert np.sum(np.abs(optimizer.ask() - particles[3]) < 0.8) >= 8

@@ -61,7 +61,8 @@ class Forest:
     ) -> None:
         self.space, self.rng = space, rng
         self.trees, self.subagents, self.alpha = trees, subagents, alpha
-        self.cell = 0.5 * trees ** (-1 / space.dimension)  # half the side of one tree's share
+        # Equation 1 lets a tree travel only about this far in all, so neighbours must overlap.
+        self.first_reach = min(trees ** (-1 / space.dimension), 0.5)  # the side of a tree's share
         self.generation = 0
 
     @property
@@ -80,7 +81,7 @@ class Forest:
             roots[0] = kept
         costs = yield roots
         each = np.ones(self.trees)
-        reach = 3 * self.cell * each  # eq. 1 takes a third of this before its first use
+        reach = 3 * self.first_reach * each  # eq. 1 takes a third before its first use
         self.agents = Agents(roots, costs, np.arange(self.trees), reach, self.subagents * each)
         self.survivors = each
         self.generation = 0

@@ -48,7 +48,7 @@ def release_swarm(forest: Forest, population: int) -> Swarm:
     space, agents = forest.space, forest.agents
     best = agents.cost.argmin()
     scatter = forest.rng.uniform(-1, 1, (2, population, space.dimension))
-    offsets, velocity = scatter * forest.cell * space.width
+    offsets, velocity = scatter * forest.first_reach * space.width
     offsets[0] = 0
     swarm = Swarm(space, space.clip(agents.x[best] + offsets), velocity)
     swarm.memory_cost[0] = agents.cost[best]

@@ -1,0 +1,71 @@
+"""What the experiments share: how hard to try, and how to print."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from workbench.optimize.problems.problem import Problem
+from workbench.scenario.scenario import Scenario
+from workbench.tuning.compare import Entrant, compare
+from workbench.tuning.comparison import Comparison
+
+
+@dataclass(frozen=True)
+class Bench:
+    effort: Literal["quick", "usual", "full"]
+    workers: int | None
+
+    def pick(self, quick: int, usual: int, full: int) -> int:
+        return {"quick": quick, "usual": usual, "full": full}[self.effort]
+
+    def compare(
+        self,
+        problem: Problem | Scenario,
+        entrants: Iterable[str | Entrant],
+        seeds: int,
+        budget: int,
+        target: float | None = None,
+    ) -> Comparison:
+        return compare(
+            problem, entrants, seeds=seeds, budget=budget, target=target, workers=self.workers
+        )
+
+
+def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Each row is printed as it comes."""
+    print(f"{title}\n")
+    print(_line(columns), _line(["---"] * len(columns)), sep="\n")
+    for row in rows:
+        print(_line(row), flush=True)
+    print()
+
+
+def standings(comparison: Comparison, paper: Mapping[str, float] | None = None) -> None:
+    """A comparison's table, with a column for the paper's figures if it gives any."""
+    table(
+        f"{comparison.problem}: {comparison.cost_label} after {comparison.budget} evaluations, "
+        f"{len(comparison.seeds)} seeds; success is {comparison.target:.4g} or less",
+        ["Optimiser", *["Paper"] * bool(paper), "Median", "Best", "Worst", "Success", "p"],
+        [
+            (
+                row.optimizer,
+                *([paper.get(row.optimizer)] if paper else []),
+                row.median,
+                comparison.costs(row.optimizer).min(),
+                comparison.costs(row.optimizer).max(),
+                f"{row.success_rate:.0%}",
+                row.p_value and f"{row.p_value:.2g}",
+            )
+            for row in comparison.standings
+        ],
+    )
+
+
+def figure(value: object, digits: int = 4) -> str:
+    if value is None:
+        return "–"
+    return f"{value:.{digits}g}".replace("e-0", "e-") if isinstance(value, float) else str(value)
+
+
+def _line(cells: Sequence[object]) -> str:
+    return f"| {' | '.join(map(figure, cells))} |"

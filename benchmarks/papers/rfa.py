@@ -1,0 +1,67 @@
+"""Gao, Wang and Li 2015: RFA-PSO against RFA, PSO and a GA."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+import workbench as wb
+from benchmarks.papers.bench import Bench, figure, standings, table
+from workbench.optimize.functions import FUNCTIONS
+from workbench.optimize.problems.problem import Function
+
+ENTRANTS = ("ga", "pso", "rfa", "rfa-pso")
+
+# The medians of the five rows of Tables 2 to 5: samples, then the cost of each entrant. Last, a
+# cost that only the basin of the global minimum offers.
+TABLES = {
+    "griewank": (6885, (4.285e-2, 7.708e-3, 7.396e-3, 1.114e-5), 7e-3),
+    "needle": (5105, (-2625.0, -2633.0, -3583.0, -3600.0), -3000),
+    "shubert": (1523, (-176.5, -182.5, -184.8, -186.7), -180),
+    "schaffer": (4031, (9.717e-3, 9.716e-3, 1.442e-3, 2.319e-4), 9e-3),
+}
+
+
+def functions(bench: Bench) -> None:
+    seeds = bench.pick(10, 50, 200)
+
+    def rows() -> Iterator[list[str]]:
+        for name, (budget, paper, basin) in TABLES.items():
+            function = FUNCTIONS[name]
+            assert isinstance(function, Function)
+            if name == "griewank":
+                function = replace(function, bounds=(-100, 100))
+            comparison = bench.compare(function.problem(), ENTRANTS, seeds, budget, basin)
+            ours = {row.optimizer: row for row in comparison.standings}
+            yield [f"{name}, {budget} samples", "paper", *map(figure, paper)]
+            yield [
+                "",
+                "ours",
+                *(f"{figure(ours[n].median)} ({ours[n].success_rate:.0%})" for n in ENTRANTS),
+            ]
+
+    table(
+        f"Median cost of {seeds} seeds, and the share that found the global minimum's basin",
+        ["Function", "", *ENTRANTS],
+        rows(),
+    )
+
+
+def snake(bench: Bench) -> None:
+    """Section 4.3. Short of the full effort, an episode lasts 5 s rather than 20 s."""
+    scenario = wb.load("snake", duration=bench.pick(5, 5, 20))
+    seeds, budget = bench.pick(1, 3, 10), bench.pick(40, 200, 1500)
+    comparison = bench.compare(scenario, [*ENTRANTS, "cma-es"], seeds, budget)
+    standings(comparison)
+
+    whole = wb.load("snake")
+    rows = []
+    for name, runs in comparison.runs.items():
+        amplitude, waves = runs[int(np.argsort(comparison.costs(name))[len(runs) // 2])].x
+        cost = whole.run({"amplitude_deg": amplitude, "waves": waves}).cost
+        rows.append((name, amplitude, 45 * waves, -cost * whole.settings["frequency_hz"]))
+    table(
+        "The gait of the median run, in a whole episode",
+        ["Optimiser", "A (°)", "Δφ (°)", "Speed (m/s)"],
+        [("paper, rfa-pso", 20.5, 28.8, 0.554), *rows],
+    )
