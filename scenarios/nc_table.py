@@ -10,8 +10,8 @@ import workbench as wb
 BUDGET = 200
 PARAMETERS = [
     wb.Parameter("corner_speed", 0.1, 0.01, 0.2, "m/s"),
-    wb.Parameter("accel_x", 2.5, 0.2, 6, "m/s²"),
-    wb.Parameter("accel_y", 2.5, 0.2, 6, "m/s²"),
+    wb.Parameter("accel_x", 2.5, 0.2, 10, "m/s²"),
+    wb.Parameter("accel_y", 2.5, 0.2, 10, "m/s²"),
     wb.Parameter("feedforward_shift", 0, -0.008, 0.008, "s"),
 ]
 REAL_MACHINE = {
@@ -31,7 +31,7 @@ def build(
     corner_radius: float = 0.015,
     feed: float = 0.2,  # m/s; also the limit of a program's feeds
     error_weight: float = 1e-5,  # m
-    time_weight: float = 5.0,
+    time_weight: float = 3.0,
     timestep: float = 0.001,
 ) -> wb.Contouring:
     return wb.Contouring(

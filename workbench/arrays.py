@@ -1,6 +1,7 @@
 """The array type that every signature uses."""
 
-import numpy as np
+from typing import Any
+
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # of floats, unless a docstring says that it is of complex numbers or indices

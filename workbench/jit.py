@@ -1,7 +1,7 @@
 """Compilation of the arithmetic that runs at every step."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numba
 
@@ -15,6 +15,6 @@ def kernel(function: F) -> F:
     delete the `__pycache__` folders.
     """
     try:
-        return numba.njit(cache=True, error_model="numpy")(function)
+        return cast(F, numba.njit(cache=True, error_model="numpy")(function))
     except RuntimeError:  # neither the install nor the user's home is writable
-        return numba.njit(error_model="numpy")(function)
+        return cast(F, numba.njit(error_model="numpy")(function))

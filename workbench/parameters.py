@@ -35,6 +35,10 @@ class Parameter:
         if self.log and self.lower <= 0:
             raise WorkbenchError(f"{self.name} is on a log scale, so its bounds must be above 0.")
 
+    @property
+    def middle(self) -> float:
+        return math.sqrt(self.lower * self.upper) if self.log else (self.lower + self.upper) / 2
+
     def fraction(self, value: float) -> float:
         """How far `value` lies from the lower bound to the upper, on this parameter's scale."""
         if self.log:
@@ -58,7 +62,8 @@ def number(name: str, value: object) -> float:
     """`value`, which may be text, as a finite float."""
     try:
         if isinstance(value, Real | str) and not isinstance(value, bool):
-            if math.isfinite(result := float(value)):
+            result = float(value)
+            if math.isfinite(result):
                 return result
     except (ValueError, OverflowError):
         pass

@@ -159,7 +159,7 @@ _COMMANDS: dict[str, tuple[str, str, str, dict[str, dict[str, Any]]]] = {
     "hardware": (
         "Start a run whose trials are made on a real machine",
         "hardware bounds.json --out runs/mill --program 'python measure.py'",
-        "--optimizer --option --seed --out --target --timeout",
+        "--optimizer --option --seed --out --target --timeout --bare",
         {
             "start": _flag("a JSON file of parameters and bounds, or a run", "FILE|RUN"),
             "--budget": _flag("the number of trials (default: 100)", "N", int, default=100),

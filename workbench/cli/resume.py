@@ -18,22 +18,30 @@ from workbench.tuning.tune import carry_out
 
 
 def main(args: Namespace) -> dict[str, Any]:
-    return finish(Run(args.run), args.budget, args)
+    return finish(Run(args.run), args.budget, args.workers, args.scheduler, args.bare)
 
 
-def finish(run: Run, budget: int | None, args: Namespace) -> dict[str, Any]:
+def finish(
+    run: Run,
+    budget: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    bare: bool = False,
+) -> dict[str, Any]:
     with watching(run) as progress:
-        carry_out(run, budget, args.workers, args.scheduler, not args.bare, progress)
+        carry_out(run, budget, workers, scheduler, not bare, progress)
     result, folder = show_result(run), shlex.quote(str(run.path))
     if verdict := stored_verdict(run):
         show_verdict(verdict)
         warn_if_fragile(run)
-    if not args.bare:
+    if not bare:
         from workbench.view.report import write_report
 
         say(f"Plots and report: {write_report(run, video=False)}")
     say("Next:", "bold")
-    say(f"  workbench check {folder}\n  workbench play {folder}\n  workbench export {folder}")
+    first = ["check", "play"] if run.plan.scenario else [] if run.plan.program else ["ask"]
+    for command in (*first, "export"):
+        say(f"  workbench {command} {folder}")
     return result | {"robust": verdict and verdict.robust}
 
 

@@ -23,4 +23,6 @@ def main(args: Namespace) -> dict[str, Any]:
         timeout=args.timeout,
     )
     check_resources(args.workers, args.timeout)
-    return finish(start_run(scenario, plan, args.out), None, args)
+    return finish(
+        start_run(scenario, plan, args.out), None, args.workers, args.scheduler, args.bare
+    )

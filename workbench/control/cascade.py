@@ -56,4 +56,6 @@ def _step(
         wanted = position_gain * (ref[POSITION, i] - q[i]) + ref[VELOCITY, i]
         force = mass * velocity_gain * (wanted - qd[i])
         growth = force * dt / integral_time
-        effort[i], integral[i] = with_integral(force + ref[FEEDFORWARD, i], integral[i], growth, limit)
+        effort[i], integral[i] = with_integral(
+            force + ref[FEEDFORWARD, i], integral[i], growth, limit
+        )

@@ -64,9 +64,14 @@ def plan_feed(
     first, last = np.sqrt(squares[:-1]), np.sqrt(squares[1:])
     peak = np.minimum(top, np.sqrt((squares[:-1] + squares[1:] + gain) / 2))
     up, down = (peak**2 - first**2) / (2 * ramp), (peak**2 - last**2) / (2 * ramp)
-    times = [(peak - first) / ramp, (path.length - up - down) / peak, (peak - last) / ramp]
+    lasting = [(peak - first) / ramp, (path.length - up - down) / peak, (peak - last) / ramp]
     times, along, speed, acceleration = (
         np.column_stack(phases).ravel()
-        for phases in (times, [0 * up, up, path.length - down], [first, peak, peak], [ramp, 0 * ramp, -ramp])
+        for phases in (
+            lasting,
+            [0 * up, up, path.length - down],
+            [first, peak, peak],
+            [ramp, 0 * ramp, -ramp],
+        )
     )
     return FeedPlan(path, np.append(0, np.cumsum(times.clip(0))), along, speed, acceleration)

@@ -28,10 +28,14 @@ class Segment(NamedTuple):
         return cls(start, (end - start) / abs(end - start), 0.0, abs(end - start), feed)
 
     @classmethod
-    def arc(cls, start: complex, centre: complex, sweep: float, feed: float = math.inf) -> "Segment":
+    def arc(
+        cls, start: complex, centre: complex, sweep: float, feed: float = math.inf
+    ) -> "Segment":
         """`sweep` is in radians, above 0 for counter-clockwise."""
         radius, side = abs(start - centre), math.copysign(1, sweep)
-        return cls(start, side * 1j * (start - centre) / radius, side / radius, radius * abs(sweep), feed)
+        return cls(
+            start, side * 1j * (start - centre) / radius, side / radius, radius * abs(sweep), feed
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +68,9 @@ class Path:
     def nearest(self, points: Array, guesses: Array) -> Array:
         """The point of the whole path nearest to each of `points`. `guesses` are on the path."""
         middles = self.points(np.arange(len(self.length)), self.length / 2)
-        return _nearest(self.start, self.direction, self.curvature, self.length, middles, points, guesses)
+        return _nearest(
+            self.start, self.direction, self.curvature, self.length, middles, points, guesses
+        )
 
 
 def rounded_rectangle(width: float, height: float, radius: float) -> Path:
@@ -78,7 +84,12 @@ def rounded_rectangle(width: float, height: float, radius: float) -> Path:
             )
     x, y = width / 2 - radius, height / 2 - radius
     segments, here = [], -0.5j * height
-    for centre, outward in (complex(x, -y), -1j), (complex(x, y), 1), (complex(-x, y), 1j), (complex(-x, -y), -1):
+    for centre, outward in (
+        (complex(x, -y), -1j),
+        (complex(x, y), 1),
+        (complex(-x, y), 1j),
+        (complex(-x, -y), -1),
+    ):
         if abs((corner := centre + radius * outward) - here) > 1e-12:
             segments.append(Segment.line(here, corner))
         segments.append(Segment.arc(corner, centre, math.pi / 2))

@@ -1,6 +1,8 @@
 """The joints between a robot's root and its tool, for forward kinematics in a solver's loop."""
 
+import functools
 import math
+import operator
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,7 +74,7 @@ class Chain:
 
     def to_toolbox(self) -> Any:
         """The same chain as a Robotics Toolbox `ETS`."""
-        from roboticstoolbox import ET, ETS
+        from roboticstoolbox import ET
 
         if self.steps[["ratio", "offset"]].tolist() != [(1, 0)] * len(self.joints):
             raise WorkbenchError(
@@ -82,7 +84,7 @@ class Chain:
         parts = [ET.SE3(self.frames[0])]
         for slides, frame in zip(self.steps["slides"], self.frames[1:], strict=True):
             parts += ET.tz() if slides else ET.Rz(), ET.SE3(frame)
-        return ETS(parts)
+        return functools.reduce(operator.mul, parts)
 
 
 @kernel

@@ -1,5 +1,6 @@
 """What a robot looks like: its own shapes, and stand-ins where its meshes are missing."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -44,8 +45,8 @@ class Looks:
             )
         elif any(link.shapes for link in robot.links):
             return robot
-        spans = [np.linalg.norm(joint.origin[:3, 3]) for joint in robot.joints]
-        typical = max([*spans, *(2 * np.linalg.norm(link.com) for link in robot.links)]) or 0.1
+        spans = [math.hypot(*joint.origin[:3, 3]) for joint in robot.joints]
+        typical = max([*spans, *(2 * math.hypot(*link.com) for link in robot.links)]) or 0.1
         links = []
         for link in robot.links:
             if link.name in self._missing or not self._missing:
@@ -83,7 +84,7 @@ class Looks:
 
 def _skeleton(ends: list[Array], typical: float) -> tuple[Shape, ...]:
     """A knuckle at the link's origin, and a rod from there to each end. Short links are slim."""
-    lengths = [float(np.linalg.norm(end)) for end in ends]
+    lengths = [math.hypot(*end) for end in ends]
     radius = float(np.clip(0.3 * max(lengths), 0.025 * typical, 0.09 * typical))
     shapes = [Shape("sphere", (1.3 * radius,), color=_KNUCKLE)]
     for end, length in zip(ends, lengths, strict=True):

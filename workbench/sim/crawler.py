@@ -41,14 +41,19 @@ class Crawler:
     ) -> None:
         rolls = ground.model == "wheels"
         self._robot, self._mounted = robot, _mounted(robot, rolls)
-        self._bodies = bodies = rigid_bodies(self._mounted, conditions.mass_scale, conditions.payload)
+        self._bodies = bodies = rigid_bodies(
+            self._mounted, conditions.mass_scale, conditions.payload
+        )
         self.joints = bodies["slot"].argsort().tolist()  # PyBullet's, in the order of the state
         self._slots = {joint.name: i for i, joint in enumerate(state_order(self._mounted))}
         n, driven = len(bodies), len(robot.driven)
 
         world, scale = World.of_this_thread(), conditions.friction_scale
         world.reset(timestep)
-        self.client, self._friction = world.client, (scale * ground.mu_along, scale * ground.mu_across)
+        self.client, self._friction = (
+            world.client,
+            (scale * ground.mu_along, scale * ground.mu_across),
+        )
         if rolls:
             self.body = self._on_wheels(world, *self._friction)
             self._friction = 0.0, 0.0
@@ -83,7 +88,9 @@ class Crawler:
             return False
         body, client, control = self.body, self.client, pybullet.setJointMotorControlArray
         load, speed, limit = self._outputs
-        control(body, self.joints, pybullet.TORQUE_CONTROL, forces=load.tolist(), physicsClientId=client)
+        control(
+            body, self.joints, pybullet.TORQUE_CONTROL, forces=load.tolist(), physicsClientId=client
+        )
         control(
             body,
             self._servos,
@@ -114,11 +121,15 @@ class Crawler:
         return Motion(q[:, :driven], qd[:, :driven], effort, configuration, base)
 
     def _on_wheels(self, world: World, mu_along: float, mu_across: float) -> int:
-        """Build the robot on a floor. Wheels touch it as spheres, since cylinders' contacts jitter."""
+        """Build the robot on a floor. Wheels touch it as spheres, as cylinders jitter."""
         robot, bodies, client = self._mounted, self._bodies, world.client
         heights = robot.link_poses(np.zeros(len(bodies)))[:, 2, 3]
-        passive = {i: j for i, j in enumerate(robot.moving) if j.passive and j in self._robot.joints}
-        radii = {i: heights[robot.link_index[j.child]] for i, j in passive.items() if j.upper == math.inf}
+        passive = {
+            i: j for i, j in enumerate(robot.moving) if j.passive and j in self._robot.joints
+        }
+        radii = {
+            i: heights[robot.link_index[j.child]] for i, j in passive.items() if j.upper == math.inf
+        }
         if not radii or min(radii.values()) <= 0:
             raise WorkbenchError(
                 f"{robot.name} needs wheels for ground=wheels: passive, continuous joints above "
@@ -136,7 +147,9 @@ class Crawler:
                 load = GRAVITY * share * bodies["mass"][bodies["parent"][i]]
                 stiffness = load / _TYRE_SAG
                 self._change(i, lateralFriction=mu_across)
-                self._change(i, contactStiffness=stiffness, contactDamping=_TYRE_DAMPING * stiffness)
+                self._change(
+                    i, contactStiffness=stiffness, contactDamping=_TYRE_DAMPING * stiffness
+                )
                 mode, force = pybullet.VELOCITY_CONTROL, mu_along * load * radii[i]
             else:
                 mode, force = pybullet.POSITION_CONTROL, joint.effort
@@ -150,7 +163,7 @@ class Crawler:
 
 @functools.lru_cache(maxsize=4)
 def _mounted(robot: Robot, rolls: bool) -> Robot:
-    """The robot on massless, passive joints that leave it free: in space, or in the floor's plane."""
+    """The robot on massless, passive joints that leave it free in space, or in the plane."""
     x, y, z = np.eye(3)
     freedoms = {"<x>": x, "<y>": y, "<z>": z, "<yaw>": z, "<pitch>": y, "<roll>": x}
     if not rolls:
@@ -158,10 +171,19 @@ def _mounted(robot: Robot, rolls: bool) -> Robot:
         robot = holding(robot, {joint.name for joint in robot.moving if joint.passive})
     links = [*freedoms, robot.links[0].name]
     joints = [
-        Joint(name, "prismatic" if len(name) == 3 else "revolute", name, child, axis=axis, passive=True)
+        Joint(
+            name,
+            "prismatic" if len(name) == 3 else "revolute",
+            name,
+            child,
+            axis=axis,
+            passive=True,
+        )
         for (name, axis), child in zip(freedoms.items(), links[1:], strict=True)
     ]
-    return replace(robot, links=(*map(Link, freedoms), *robot.links), joints=(*joints, *robot.joints))
+    return replace(
+        robot, links=(*map(Link, freedoms), *robot.links), joints=(*joints, *robot.joints)
+    )
 
 
 @kernel

@@ -89,7 +89,9 @@ class World:
         n = len(bodies)
         moments, axes = zip(*map(principal_axes, bodies["inertia"]), strict=True)
         shapes = {
-            i: pybullet.createCollisionShape(pybullet.GEOM_SPHERE, radius, physicsClientId=self.client)
+            i: pybullet.createCollisionShape(
+                pybullet.GEOM_SPHERE, radius, physicsClientId=self.client
+            )
             for i, radius in (spheres or {}).items()
         }
         body = pybullet.createMultiBody(

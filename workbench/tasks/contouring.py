@@ -80,7 +80,9 @@ class Contouring(Task):
         plan, dt = self.plan(params), self.timestep
         t = self._times(plan) - _LEAD_IN
         t = np.concatenate([[t[0] - dt], t, [t[-1] + dt]])
-        now, shifted = (plan.at(times)[0] + self._offset for times in (t, t + params["feedforward_shift"]))
+        now, shifted = (
+            plan.at(times)[0] + self._offset for times in (t, t + params["feedforward_shift"])
+        )
         # Differences of exact positions vary smoothly with the shift, unlike sampled ramps.
         steps = np.diff(np.column_stack([shifted.real, now.imag]), axis=0)
         velocity, acceleration = steps[:-1] / dt, np.diff(steps, axis=0) / dt**2
@@ -155,6 +157,8 @@ class Contouring(Task):
                     f"travels {joint.upper - joint.lower:g} m. Check its units, or make it smaller."
                 )
             if self.feed > joint.speed:
-                raise WorkbenchError(f"feed is above {joint.name}'s top speed of {joint.speed:g} m/s.")
+                raise WorkbenchError(
+                    f"feed is above {joint.name}'s top speed of {joint.speed:g} m/s."
+                )
             offset.append((sum(joint.span) - span.min() - span.max()) / 2)
         return complex(*offset)

@@ -94,7 +94,7 @@ def solve_path(
     if strict and (missed := np.count_nonzero((errors > _TOLERANCE).any(axis=1))):
         better = " or ".join(name for name in (DEFAULT_SOLVER, "lm") if name != solver)
         warn(
-            f"The solver {solver} missed {missed} of {len(targets)} points that are in reach, by up "
+            f"{solver} missed {missed} of {len(targets)} points that are in reach, by up "
             f"to {_gap(*errors.max(axis=0))}. Solve with {better}, or allow it more evaluations."
         )
     return JointPath(table[:, :-3], *table[:, -3:].T)
@@ -167,7 +167,7 @@ def _levenberg_marquardt(chain: Chain) -> _Search:
         rng = np.random.default_rng(seed)
         q, best, lowest = start, start, math.inf
         for step in range(1, min(budget or _LM_STARTS * _LM_STEPS, _LM_STARTS * _LM_STEPS) + 1):
-            if (cost := _cost(chain, pose, q[None])[0]) < lowest:
+            if (cost := float(_cost(chain, pose, q[None])[0])) < lowest:
                 best, lowest = q, cost
             if lowest <= _SOLVED or time.perf_counter() >= end:
                 break

@@ -67,7 +67,9 @@ class Locomotion(Task):
         rates *= within == angles
         accelerations = np.diff(rates, axis=0, append=rates[-1:]) / self.timestep
         # PyBullet moves a joint by the speed that it has at the end of the step.
-        return np.stack([within, rates, accelerations, rates + accelerations * self.timestep / 2], 1)
+        return np.stack(
+            [within, rates, accelerations, rates + accelerations * self.timestep / 2], 1
+        )
 
     def plant(self, reference: Array, conditions: Conditions) -> Crawler:
         steps = len(reference)
@@ -87,7 +89,8 @@ class Locomotion(Task):
             "drift": abs(moves.imag.mean()),
             "travel": abs(centres[-2] - centres[-1]),
             "energy": work.sum(),
-            "cost_of_transport": work[rows[0] : rows[-1]].sum() / (weight * max(abs(moves).sum(), 1e-6)),
+            "cost_of_transport": work[rows[0] : rows[-1]].sum()
+            / (weight * max(abs(moves).sum(), 1e-6)),
         }
 
     def scene(self, episode: Episode) -> Scene:
@@ -110,7 +113,9 @@ class Locomotion(Task):
             Panel(title, "time (s)", "angle (°)", lines)
             for title, angles in (("The oscillators' output", trace.ref), ("The servos", trace.q))
             for degrees in [np.degrees(angles[early]).T]
-            for lines in [[Line(j, trace.t[early], y) for j, y in zip(trace.joints, degrees, strict=True)]]
+            for lines in [
+                [Line(j, trace.t[early], y) for j, y in zip(trace.joints, degrees, strict=True)]
+            ]
         ]
         return [
             Chart("track", "The track", track),
@@ -130,7 +135,9 @@ class Locomotion(Task):
                 f"needs {2 * _SAMPLES} steps. Shorten the timestep, or lower frequency_hz."
             )
         cycles = np.cumsum(hertz) * self.timestep
-        periods = int(cycles[-1] - np.interp(max(SETTLING, t[-1] / 2), t + 2 * self.timestep, cycles))
+        periods = int(
+            cycles[-1] - np.interp(max(SETTLING, t[-1] / 2), t + 2 * self.timestep, cycles)
+        )
         if periods < 1:
             period = 1 / hertz.min()
             raise WorkbenchError(

@@ -24,7 +24,7 @@ _SAMPLE_EVERY = 0.01  # s; spatialmath takes one pose at a time
 
 
 class PoseTracking(Tracking):
-    """The tool passes through `poses`, (points, 4, 4), as fast as `speed` and `acceleration` let it.
+    """The tool passes through `poses`, (points, 4, 4), within `speed` and `acceleration`.
 
     The inverse kinematics are solved once, by the optimiser `ik` or by "lm", from near the joint
     positions `start`, with `ik_budget` evaluations or `ik_deadline` seconds for a point. The cost
@@ -61,7 +61,12 @@ class PoseTracking(Tracking):
             robot.driven, q, speed=speed, acceleration=acceleration, timestep=timestep
         )
         super().__init__(
-            robot, trajectory, controller, feedforward=feedforward, imperfections=imperfections, cost=cost
+            robot,
+            trajectory,
+            controller,
+            feedforward=feedforward,
+            imperfections=imperfections,
+            cost=cost,
         )
         self._chain = Chain.of(robot)
         self._rows = slice(None, None, max(1, round(_SAMPLE_EVERY / timestep)))
@@ -94,12 +99,16 @@ class PoseTracking(Tracking):
         """The tool's distance (m) and angle (rad) from where it should be, at each sample."""
         actual = self._tool(trace.q[self._rows])
         wanted = self._wanted[: len(actual)]
-        twists = np.reshape([tr2delta(*pair) for pair in zip(wanted, actual, strict=True)], (-1, 2, 3))
+        twists = np.reshape(
+            [tr2delta(*pair) for pair in zip(wanted, actual, strict=True)], (-1, 2, 3)
+        )
         distance, sine = np.linalg.norm(twists, axis=2).T
         cosine = (np.einsum("kij,kij->k", wanted[:, :3, :3], actual[:, :3, :3]) - 1) / 2
         return distance, np.arctan2(sine, cosine)
 
     def _tool(self, q: Array) -> Array:
         poses = np.tile(np.eye(4), (len(q), 1, 1))
-        poses[:, :3] = self._chain.poses(q[:, [self.robot.driven.index(j) for j in self._chain.joints]])
+        poses[:, :3] = self._chain.poses(
+            q[:, [self.robot.driven.index(j) for j in self._chain.joints]]
+        )
         return poses

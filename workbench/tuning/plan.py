@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.errors import require_positive
 from workbench.optimize import Optimizer, Space
-from workbench.parameters import Parameter
+from workbench.parameters import Parameter, number
+from workbench.tuning.program import Program
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,13 @@ class Plan:
     robust: str | None = None  # "worst" or "mean"
     requirements: dict[str, float] = field(default_factory=dict)
     # For real hardware, unless its costs are told by hand:
-    program: list[str] | None = None
+    program: Program | None = None
+
+    def __post_init__(self) -> None:
+        if self.target is not None:
+            number("target", self.target)
+        if self.timeout is not None:
+            require_positive(timeout=self.timeout)
 
     @property
     def start(self) -> dict[str, float]:
@@ -68,5 +76,6 @@ class Plan:
         values = {key: value for key, value in record.items() if key in known}
         values["parameters"] = tuple(Parameter(**each) for each in record["parameters"])
         values["scenario"] = record["scenario"] and Origin(**record["scenario"])
+        values["program"] = record["program"] and Program(**record["program"])
         values["plants"] = tuple(record["plants"])
         return cls(**values)

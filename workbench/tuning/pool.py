@@ -51,17 +51,21 @@ class _Worker:
 class Pool:
     """An Executor. Workers start when there is work for them, and stay warm."""
 
-    def __init__(self, shared: object, workers: int, timeout: float | None) -> None:
+    def __init__(
+        self, shared: object, workers: int, timeout: float | None, pickled: bool = False
+    ) -> None:
+        """A `shared` object that is `pickled` already goes to fresh processes, never to forks."""
         self._size, self._timeout = workers, timeout or math.inf
         self._workers: list[_Worker] = []
         self._context: Any = multiprocessing.get_context()
-        self._shared, self._pickled = shared, self._context.get_start_method() != "fork"
+        self._shared, self._pickled = shared, pickled or self._context.get_start_method() != "fork"
         if self._pickled:
             import cloudpickle
             from loky.backend import get_context
 
             # Unlike spawn, loky does not run the user's main script again in each worker.
-            self._context, self._shared = get_context("loky"), cloudpickle.dumps(shared)
+            self._context = get_context("loky")
+            self._shared = shared if pickled else cloudpickle.dumps(shared)
 
     def map(self, function: Callable[[Any, Any], T], items: Sequence[Any]) -> Iterator[T | Lost]:
         calls = deque(_Call(function, item) for item in items)

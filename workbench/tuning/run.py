@@ -144,11 +144,12 @@ class Run:
     def _relocated(self, value: Any) -> Any:
         """An input file that is gone may have moved together with the run."""
         origin = self.plan.scenario
-        if origin and isinstance(value, str) and value in origin.inputs:
-            if Path(value).is_absolute() and not Path(value).exists():
-                moved = (self.path.resolve() / os.path.relpath(value, origin.folder)).resolve()
-                return str(moved) if moved.exists() else value
-        return value
+        if not (origin and isinstance(value, str) and value in origin.inputs):
+            return value
+        if Path(value).exists() or not Path(value).is_absolute():
+            return value
+        moved = (self.path.resolve() / os.path.relpath(value, origin.folder)).resolve()
+        return str(moved) if moved.exists() else value
 
 
 def is_run(path: str | Path) -> bool:

@@ -21,6 +21,10 @@ class Outcome:
     metrics: dict[str, float] = field(default_factory=dict)
     reason: str | None = None
 
+    @classmethod
+    def of_cost(cls, cost: float) -> "Outcome":
+        return cls("finished", cost, cost)
+
 
 @dataclass(frozen=True)
 class Trial:

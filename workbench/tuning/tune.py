@@ -1,12 +1,12 @@
 """Tuning a scenario in simulation."""
 
 import dataclasses
+import functools
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from workbench.errors import WorkbenchError, unknown
-from workbench.parameters import number
 from workbench.scenario.scenario import Scenario, load
 from workbench.sim.conditions import Conditions
 from workbench.tuning.check import SHORT_CHECK, examine, warn_if_fragile
@@ -99,7 +99,7 @@ def plan_tuning(
         seed=seed,
         options=dict(options or {}),
         fixed=scenario.fixed,
-        target=None if target is None else number("target", target),
+        target=target,
         timeout=timeout,
         cost_label=task.cost_label,
         plants=tuple(map(dataclasses.asdict, plants)),
@@ -124,7 +124,13 @@ def carry_out(
     check: bool,
     progress: Progress | None = None,
 ) -> None:
-    """Run a simulated run's remaining trials, and then the short check."""
+    """Make a run's remaining trials, and then, in simulation, the short check."""
+    if not run.plan.scenario:
+        with open_study(run, budget) as study:
+            if program := run.plan.program:
+                trial = functools.partial(program.trial, timeout=run.plan.timeout)
+                run_trials(study, lambda candidates, _: map(trial, candidates), progress)
+        return
     scenario, objective = run.scenario(strict=True), objective_of(run.plan)
     timeout = run.plan.timeout or default_timeout(scenario, len(objective.plants))
     with (
