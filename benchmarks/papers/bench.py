@@ -45,7 +45,7 @@ def standings(comparison: Comparison, paper: Mapping[str, float] | None = None) 
     table(
         f"{comparison.problem}: {comparison.cost_label} after {comparison.budget} evaluations, "
         f"{len(comparison.seeds)} seeds; success is {comparison.target:.4g} or less",
-        ["Optimiser", *["Paper"] * bool(paper), "Median", "Best", "Worst", "Success", "p"],
+        ["Optimiser", *["Paper"] * bool(paper), "Median", "Best", "Worst", "Success", "After", "p"],
         [
             (
                 row.optimizer,
@@ -54,6 +54,7 @@ def standings(comparison: Comparison, paper: Mapping[str, float] | None = None) 
                 comparison.costs(row.optimizer).min(),
                 comparison.costs(row.optimizer).max(),
                 f"{row.success_rate:.0%}",
+                row.evaluations_to_target and round(row.evaluations_to_target),
                 row.p_value and f"{row.p_value:.2g}",
             )
             for row in comparison.standings

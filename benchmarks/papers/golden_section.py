@@ -53,7 +53,7 @@ def nc_table(bench: Bench) -> None:
     untuned = scenario.run().cost
     print(f"The untuned cost is {untuned:.4g}.\n")
     filtered = Entrant("golden-section-pso", {"filter_rate": 1 / abs(untuned)}, "with the filter")
-    entrants = [PSO, "golden-section-pso", filtered, "cma-es"]
+    entrants = [PSO, Entrant("golden-section-pso"), filtered, Entrant("cma-es")]
     standings(
-        bench.compare(scenario, entrants, bench.pick(1, 5, 30), bench.pick(60, BUDGET, BUDGET))
+        bench.compare(scenario, entrants, bench.pick(1, 4, 30), bench.pick(60, BUDGET, BUDGET))
     )

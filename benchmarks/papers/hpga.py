@@ -133,7 +133,7 @@ def _as_real(problem: Problem) -> Problem:
     size, binary = problem.space.dimension, problem.space.kind == "binary"
     return Problem(
         problem.name,
-        lambda x: problem.cost(x.round() if binary else x.argsort(axis=-1)),
+        lambda x: problem.cost(x.round() if binary else x.argsort(axis=-1).astype(float)),
         Space(np.zeros(size), np.ones(size)),
         problem.argmin if binary else problem.argmin.argsort() / size,
     )

@@ -9,8 +9,10 @@ import workbench as wb
 from benchmarks.papers.bench import Bench, figure, standings, table
 from workbench.optimize.functions import FUNCTIONS
 from workbench.optimize.problems.problem import Function
+from workbench.tuning.compare import Entrant
 
 ENTRANTS = ("ga", "pso", "rfa", "rfa-pso")
+LARGE_FORESTS = [Entrant(name, {"trees": 50}, f"large {name}") for name in ("rfa", "rfa-pso")]
 
 # The medians of the five rows of Tables 2 to 5: samples, then the cost of each entrant. Last, a
 # cost that only the basin of the global minimum offers.
@@ -24,6 +26,7 @@ TABLES = {
 
 def functions(bench: Bench) -> None:
     seeds = bench.pick(10, 50, 200)
+    entrants: list[str | Entrant] = [*ENTRANTS, *LARGE_FORESTS]
 
     def rows() -> Iterator[list[str]]:
         for name, (budget, paper, basin) in TABLES.items():
@@ -31,14 +34,14 @@ def functions(bench: Bench) -> None:
             assert isinstance(function, Function)
             if name == "griewank":
                 function = replace(function, bounds=(-100, 100))
-            comparison = bench.compare(function.problem(), ENTRANTS, seeds, budget, basin)
-            ours = {row.optimizer: row for row in comparison.standings}
+            comparison = bench.compare(function.problem(), entrants, seeds, budget, basin)
+            ours = {
+                row.optimizer: f"{figure(row.median)} ({row.success_rate:.0%})"
+                for row in comparison.standings
+            }
             yield [f"{name}, {budget} samples", "paper", *map(figure, paper)]
-            yield [
-                "",
-                "ours",
-                *(f"{figure(ours[n].median)} ({ours[n].success_rate:.0%})" for n in ENTRANTS),
-            ]
+            yield ["", "ours", *(ours[each] for each in ENTRANTS)]
+            yield ["", "50 trees", "", "", *(ours[each.name] for each in LARGE_FORESTS)]
 
     table(
         f"Median cost of {seeds} seeds, and the share that found the global minimum's basin",
@@ -50,7 +53,7 @@ def functions(bench: Bench) -> None:
 def snake(bench: Bench) -> None:
     """Section 4.3. Short of the full effort, an episode lasts 5 s rather than 20 s."""
     scenario = wb.load("snake", duration=bench.pick(5, 5, 20))
-    seeds, budget = bench.pick(1, 3, 10), bench.pick(40, 200, 1500)
+    seeds, budget = bench.pick(1, 3, 10), bench.pick(30, 150, 1500)
     comparison = bench.compare(scenario, [*ENTRANTS, "cma-es"], seeds, budget)
     standings(comparison)
 
