@@ -52,6 +52,20 @@ def corner_normals(triangles: Array) -> Array:
     return _unit(pairs @ weighted).reshape(-1, 3, 3)
 
 
+def bisected(triangles: Array, longest: float) -> Array:
+    """The same surface with no side over `longest`. Columns after x, y and z are interpolated."""
+    done = []
+    while len(triangles):
+        sides = np.linalg.norm(np.roll(triangles, -1, axis=1)[..., :3] - triangles[..., :3], axis=2)
+        long = sides.max(axis=1) > longest
+        done.append(triangles[~long])
+        order = (sides[long].argmax(axis=1)[:, None] + np.arange(3)) % 3
+        a, b, c = np.take_along_axis(triangles[long], order[..., None], axis=1).swapaxes(0, 1)
+        middle = (a + b) / 2
+        triangles = np.concatenate([np.stack([a, middle, c], 1), np.stack([middle, b, c], 1)])
+    return np.concatenate(done)
+
+
 def _turned(radii: Array, heights: Array, sides: int) -> Array:
     """A profile that runs upwards, turned about z."""
     angle = 2 * np.pi * (np.arange(sides + 1) + 0.5) / sides

@@ -1,8 +1,11 @@
 """A robot as scenery: static PyBullet bodies that are put where a trace says they were."""
 
+import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+from xml.sax.saxutils import quoteattr
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +15,9 @@ from workbench.robot.model import Shape
 from workbench.sim.world import pybullet, quaternion, silenced
 
 _BATCH = 2700  # triangles in one body: on macOS PyBullet takes at most 8,192 vertices a call
+_HOLDER = """<robot name="holder"><link name="holder">
+    <collision><geometry><mesh filename={}/></geometry></collision>
+</link></robot>"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,12 +116,11 @@ def try_mesh(shape: Shape) -> Array:
     """
     client = pybullet.connect(pybullet.DIRECT)
     try:
-        with silenced():
+        with silenced(), tempfile.TemporaryDirectory() as scratch:
             Stage([Piece(0, shape)], 1.0, client)
-            hull = pybullet.createCollisionShape(
-                pybullet.GEOM_MESH, fileName=str(shape.mesh), physicsClientId=client
-            )
-            body = pybullet.createMultiBody(baseCollisionShapeIndex=hull, physicsClientId=client)
+            holder = Path(scratch, "holder.urdf")  # only the URDF loader gives a DAE file's points
+            holder.write_text(_HOLDER.format(quoteattr(str(shape.mesh))), encoding="utf-8")
+            body = pybullet.loadURDF(str(holder), physicsClientId=client)
             points = np.array(pybullet.getMeshData(body, physicsClientId=client)[1]) * shape.size
     finally:
         pybullet.disconnect(client)

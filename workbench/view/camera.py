@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -74,22 +75,23 @@ class Framing:
         for take in takes:
             steps = np.linspace(0, take.steady - 1, _SAMPLES).astype(int)
             offsets = np.array([offset(take, step) for step in steps])
-            bodies.append((figurine.outline(take.links(steps)) - offsets[:, None]).reshape(-1, 3))
+            bodies.append(figurine.outline(take.links(steps)) - offsets[:, None])
             paths.append(take.scene.path[steps] - offsets)
             if not take.travels and (reference := take.scene.reference) is not None:
                 paths.append(reference[:: len(reference) // 1000 + 1])
-        path, points = np.concatenate(paths), np.concatenate(bodies + paths)
-        floor = 0.0 if takes[0].travels else float(points[:, 2].min())
+        body, path = np.concatenate(bodies), np.concatenate(paths)
+        floor = 0.0 if takes[0].travels else float(body[..., 2].min())
+        points = np.concatenate([_near_the_action(body), path])
         spread = np.ptp(points, axis=0)
         elevation = np.interp(spread[2] / spread.max(), (0.1, 0.9), np.radians((40, 18)))
         return cls(points, floor, _azimuth(points, path), float(elevation))
 
-    @property
+    @cached_property
     def size(self) -> float:
         """The longest side of what is in view, in metres."""
         return float(np.ptp(self.points, axis=0).max())
 
-    @property
+    @cached_property
     def tile(self) -> float:
         """A round length for the squares of the floor."""
         decade = 10.0 ** math.floor(math.log10(self.size / 5))
@@ -109,6 +111,15 @@ def offset(take: Take, step: int) -> Array:
     path, reach = take.scene.path, round(_STEADYING / take.episode.trace.dt)
     reach = min(reach, step, take.steps - 1 - step)
     return path[step - reach : step + reach + 1].mean(axis=0) * (1, 1, 0)
+
+
+def _near_the_action(body: Array) -> Array:
+    """Points (n, 3) from an outline's poses, cutting short a long rail or the like."""
+    if (moves := np.ptp(body, axis=0).any(axis=1)).any():
+        low, high = body[:, moves].min(axis=(0, 1)), body[:, moves].max(axis=(0, 1))
+        room = (high - low).max() * np.array([1, 1, 3])  # a pedestal is worth seeing
+        body = body.clip(low - room, high + room)
+    return body.reshape(-1, 3)
 
 
 def _azimuth(points: Array, path: Array) -> float:

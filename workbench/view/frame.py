@@ -11,7 +11,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFilter
 
 from workbench.arrays import Array
-from workbench.sim.stage import Stage
+from workbench.sim.meshes import bisected
+from workbench.sim.stage import Piece, Stage
 from workbench.view.camera import Camera, Framing, offset
 from workbench.view.figurine import Figurine
 from workbench.view.take import Take
@@ -22,9 +23,10 @@ BACKDROP, FLOOR = (238, 241, 246), (205, 212, 223)
 _LENS = 0.25
 _FILLS = (0.92, 0.78), (0.36, 0.92)  # only a slim subject may reach between the captions
 _SHADOW, _SHADOW_PIXELS = (40, 50, 70), 192
-_FLOOR_PIXELS = 32  # along a tile
+_FLOOR_PIXELS = 24  # along a tile
+_LONGEST = 0.15  # of the view's size, for a triangle's side
 _MAX_POINTS = 3000  # of a path
-_MAX_FINE_PIXELS = 1920 * 1080  # a frame up to this size is drawn twice as large, then reduced
+_FINE = 1.5  # a frame is drawn this many times as large and then reduced, to smooth its edges
 
 
 class Renderer:
@@ -32,10 +34,11 @@ class Renderer:
 
     def __init__(self, figurine: Figurine, framing: Framing, size: tuple[int, int]) -> None:
         self._figurine, self._framing = figurine, framing
-        self._fineness = 2 if math.prod(size) <= _MAX_FINE_PIXELS else 1
-        self._size = size[0] * self._fineness, size[1] * self._fineness
+        self._final, self._size = size, (round(_FINE * size[0]), round(_FINE * size[1]))
         self._camera = framing.camera(size[0] / size[1], _LENS, _FILLS)
-        self._stage = Stage(figurine.pieces, 1 / framing.size)
+        # Later links tend to hide earlier ones, and a hidden pixel is not shaded.
+        pieces = [_cut_up(piece, _LONGEST * framing.size) for piece in reversed(figurine.pieces)]
+        self._stage = Stage(pieces, 1 / framing.size)
         self._floor: tuple[bytes, Image.Image] | None = None
 
     def draw(self, take: Take, step: int) -> Image.Image:
@@ -50,19 +53,19 @@ class Renderer:
         depth = self._draw_robot(picture, camera, outline)
         pen = ImageDraw.Draw(picture, "RGBA")
         if take.scene.reference is not None:
-            self._draw_path(pen, camera, depth, take.scene.reference, REFERENCE, 1.0)
+            self._draw_path(pen, camera, depth, take.scene.reference, REFERENCE, 1.2)
         self._draw_path(pen, camera, depth, take.scene.path[: step + 1], ACTUAL, 2.0, tip=True)
-        return picture.reduce(self._fineness)
+        return picture.resize(self._final, Image.Resampling.BICUBIC)
 
     def _draw_floor(self, camera: Camera) -> Image.Image:
-        """A chequered disc under the camera's target, which fades into the backdrop."""
+        """A chequered patch under the camera's target, which fades into the backdrop."""
         tile, radius = self._framing.tile, 1.6 * self._framing.size
         count = 2 * math.ceil(radius / tile) * _FLOOR_PIXELS
         corner = np.round(camera.target[:2] / tile) * tile - count / _FLOOR_PIXELS * tile / 2
         x, y = corner[:, None] + (np.arange(count) + 0.5) * tile / _FLOOR_PIXELS
         dark = (np.floor(y / tile) % 2)[:, None] != np.floor(x / tile) % 2
-        away = np.hypot(x - camera.target[0], y[:, None] - camera.target[1]) / radius
-        shade = np.clip(1.6 - 1.8 * away, 0, 1) * np.where(dark, 255, 110)
+        fade = np.exp(-(((np.array([x, y]) - camera.target[:2, None]) / (0.65 * radius)) ** 4))
+        shade = np.outer(*fade[::-1].astype(np.float32)) * (110 + np.uint8(145) * dark)
         to_plan = np.column_stack([np.eye(2), -corner]) * _FLOOR_PIXELS / tile
         mask = self._laid(
             Image.fromarray(shade.astype(np.uint8)), np.r_[to_plan, [[0, 0, 1]]], camera
@@ -73,6 +76,7 @@ class Renderer:
 
     def _draw_shadow(self, picture: Image.Image, camera: Camera, outline: Array) -> None:
         """The robot's outline as a distant lamp sees it, softened and laid on the floor."""
+        outline = outline.clip(camera.target - camera.distance, camera.target + camera.distance)
         lamp = Camera(outline.mean(axis=0), camera.azimuth - 1.0, math.radians(62), lens=0.03)
         lamp, size = lamp.fitted(outline, (0.9, 0.9)), (_SHADOW_PIXELS, _SHADOW_PIXELS)
         seen, _ = self._stage.photograph(lamp.view, lamp.projection, size, lamp.axes[2])
@@ -84,8 +88,9 @@ class Renderer:
         size, depth = np.array(self._size), np.ones(self._size[::-1], np.float32)
         pixels = _projected(camera, self._size, outline)[:, :2]
         margin = 0.02 * size.max()
-        low = np.clip(np.nanmin(pixels, axis=0, initial=np.inf) - margin, 0, size).astype(int)
-        high = np.clip(np.nanmax(pixels, axis=0, initial=-np.inf) + margin, 0, size).astype(int)
+        # A point behind the camera could bring the robot to any edge.
+        low = np.clip(np.nan_to_num(pixels.min(axis=0), nan=0) - margin, 0, size).astype(int)
+        high = np.clip(np.nan_to_num(pixels.max(axis=0), nan=np.inf) + margin, 0, size).astype(int)
         if (low < high).all():
             crop = np.diag([*size / (high - low), 1, 1])
             crop[:2, 3] = (size - low - high) / (high - low) * (1, -1)
@@ -110,12 +115,13 @@ class Renderer:
         """Faint where the robot hides it."""
         points = _projected(camera, self._size, resampled(path, _MAX_POINTS))
         width = max(1, round(weight * max(self._size[1], self._size[0] / 1.78) / 360))
-        inside = (np.abs(points[:, :2] / self._size - 0.5) < 0.6).all(axis=1)
+        inside = np.abs(points[:, :2] / self._size - 0.5).max(axis=1) < 0.6
         x, y = np.nan_to_num(points[:, :2]).clip(0, np.subtract(self._size, 1)).astype(int).T
         clear = points[:, 2] < depth[y, x] + 2e-4
         for alpha, shown in ((90, inside & ~clear), (255, inside & clear)):
             for first, last in np.flatnonzero(np.diff(np.r_[False, shown, False])).reshape(-1, 2):
-                run = np.round(points[first : last + (last < len(points) and inside[last]), :2])
+                joins_next = int(inside[last : last + 1].any())
+                run = np.round(points[first : last + joins_next, :2])
                 run = run[np.r_[True, np.diff(run // width, axis=0).any(axis=1)]]
                 pen.line(run.ravel().tolist(), (*color, alpha), width, joint="curve")
         if tip and inside[-1]:
@@ -123,12 +129,11 @@ class Renderer:
             pen.ellipse(box.tolist(), color, "white", max(1, width // 3))
 
     def _laid(self, plan: Image.Image, to_plan: Array, camera: Camera) -> Image.Image:
-        """A grey picture as it looks on the floor, whose (x, y, 1) `to_plan` takes to its pixels."""
-        size = self._size[0] // self._fineness, self._size[1] // self._fineness
-        to_floor = np.linalg.inv(self._floor_to_pixels(camera, size))
+        """A grey picture as seen on the floor. `to_plan` takes (x, y, 1) to its pixels."""
+        to_floor = np.linalg.inv(self._floor_to_pixels(camera, self._final))
         matrix = to_plan @ to_floor
         laid = plan.transform(
-            size,
+            self._final,
             Image.Transform.PERSPECTIVE,
             (matrix / matrix[2, 2]).ravel()[:8].tolist(),
             Image.Resampling.BILINEAR,
@@ -145,6 +150,15 @@ def resampled(path: Array, count: int) -> Array:
     along = np.r_[0, np.linalg.norm(np.diff(path, axis=0), axis=1).cumsum()]
     even = np.linspace(0, along[-1], count)
     return np.column_stack([np.interp(even, along, axis) for axis in path.T])
+
+
+def _cut_up(piece: Piece, longest: float) -> Piece:
+    """The renderer tests every pixel of the rectangle around a triangle, so slivers are slow."""
+    if piece.triangles is None or piece.normals is None:
+        return piece
+    longest = max(longest, np.ptp(piece.triangles, axis=(0, 1)).max() / 30)
+    corners = bisected(np.concatenate([piece.triangles, piece.normals], axis=2), longest)
+    return replace(piece, triangles=corners[..., :3], normals=corners[..., 3:])
 
 
 def _to_pixels(camera: Camera, size: tuple[int, int]) -> Array:

@@ -2,11 +2,13 @@
 
 from array import array
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.ticker import LogFormatter, MaxNLocator
 from matplotlib.tri import Triangulation
 from numpy.typing import NDArray
@@ -89,10 +91,10 @@ def draw_landscape(history: History, plan: Plan) -> Sheet:
     axes.plot(x[done], y[done], ".", color="black", markersize=size, label="finished")
     if not done.all():
         axes.plot(x[~done], y[~done], "x", color=GREY, markersize=size, label="stopped or failed")
-    mark = {"markerfacecolor": "white", "markeredgecolor": RED, "clip_on": False}
-    axes.plot(first.default, second.default, "o", label="start", **mark)  # type: ignore[arg-type]
+    mark: dict[str, Any] = {"markerfacecolor": "white", "markeredgecolor": RED, "clip_on": False}
+    axes.plot(first.default, second.default, "o", label="start", **mark)
     best = history.leaders[-1:]
-    axes.plot(x[best], y[best], "*", markersize=13, label="best", **mark)  # type: ignore[arg-type]
+    axes.plot(x[best], y[best], "*", markersize=13, label="best", **mark)
     axes.set(xscale="log" if first.log else "linear", xlim=(first.lower, first.upper))
     axes.set(yscale="log" if second.log else "linear", ylim=(second.lower, second.upper))
     for axis, parameter in ((axes.xaxis, first), (axes.yaxis, second)):
@@ -117,9 +119,8 @@ def _draw_costs(sheet: Sheet, axes: Axes, history: History, plan: Plan) -> None:
         Triangulation(x, y, triangles),
         cost,
         shading="gouraud",
-        cmap="YlGnBu_r",
+        cmap=ListedColormap(colormaps["YlGnBu_r"](np.linspace(0.25, 1, 256))),
         norm=LogNorm() if log else Normalize(),
-        alpha=0.8,
     )
     bar = sheet.color_bar(axes, colors, plan.cost_label)
     if log:

@@ -17,6 +17,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from PIL import Image
 
 from workbench.arrays import Array
@@ -36,7 +37,7 @@ _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titley": 1.0,  # a fixed place saves measuring every label
-    "axes.prop_cycle": matplotlib.cycler(
+    "axes.prop_cycle": cycler(
         color=[BLUE, ORANGE, "#188038", RED, "#8430ce", "#12a4af", "#b06000", "#d01884"]
     ),
     "axes.spines.top": False,
@@ -135,9 +136,12 @@ def _draw_panel(sheet: Sheet, axes: Axes, panel: Panel) -> None:
     labelled = {line.label: each for line, each in zip(panel.lines, drawn, strict=True)}
     labelled.pop("", None)
     if labelled and len(drawn) > 1:
-        legend = axes.legend(
-            labelled.values(), ["-"] * len(labelled), loc="best", ncols=math.ceil(len(labelled) / 4)
-        )
+        place: dict[str, Any] = {"loc": "best"}
+        if len(labelled) > 3 and not panel.to_scale:  # so many lines leave no gap: make one
+            low, high = axes.get_ylim()
+            axes.set_ylim(low, high + 0.1 * math.ceil(len(labelled) / 4) * (high - low))
+            place = {"loc": "upper center", "ncols": 4, "borderaxespad": 0}
+        legend = axes.legend(labelled.values(), ["-"] * len(labelled), **place)
         for text, label in zip(legend.get_texts(), labelled, strict=True):
             text.set_text(label)  # given directly, a label that starts with _ would be dropped
     if panel.to_scale:

@@ -2,7 +2,9 @@
 
 import base64
 import io
+import math
 import re
+import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -25,6 +27,10 @@ from workbench.view.command import reproducing
 from workbench.view.history import History, draw_convergence, draw_landscape
 from workbench.view.plots import Sheet, draw_chart, styled
 from workbench.view.subject import Subject
+from workbench.view.video import Format, Progress, record
+
+_VIDEO_SIZE, _VIDEO_FPS = (960, 400), 25
+_VIDEO_LASTS = 4, 8  # s, roughly: a shorter episode is slowed down, and a longer one sped up
 
 
 @dataclass(frozen=True)
@@ -34,14 +40,29 @@ class _Plot:
     panels: list[tuple[str, str]]  # for each, words in place of the picture, and its PNG
 
 
-def write_report(run: Run, video: bool = False, *, out: str | Path | None = None) -> Path:
-    """Write report.html and its plots into the run; or, leaving the run as it is, write `out`."""
+def write_report(
+    run: Run,
+    video: bool = False,
+    *,
+    out: str | Path | None = None,
+    keep_video: bool = True,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Path:
+    """Write report.html and its pictures into the run; or, leaving the run as it is, write `out`.
+
+    With `video`, one is recorded. Otherwise `keep_video` shows an earlier one, if it is of the
+    trial that is best now.
+    """
     run.best()  # raises if there is nothing to report
     path, folder = (Path(out), None) if out else (run.path / "report.html", run.path)
     with write_atomically(path) as temporary, styled():
         subject, history = _subject(run), History.of(run)
         task = subject.scenario.task if subject else None
         episode = subject.episode() if subject else None
+        film = _kept_video(run, folder) if keep_video else None
+        if video and subject:
+            film = _new_video(run, subject, folder, workers, progress)
         page = _template().render(
             _result(run, task),
             counts=Counter(history.status.tolist()),
@@ -49,7 +70,7 @@ def write_report(run: Run, video: bool = False, *, out: str | Path | None = None
             charts=list(_task_plots(task, episode, folder)) if task and episode else [],
             subject=subject,
             episode=episode,
-            video=None,
+            video=film and base64.b64encode(film).decode(),
         )
         temporary.write_text(page, encoding="utf-8", errors="replace")
     return path
@@ -83,21 +104,45 @@ def _result(run: Run, task: Task | None) -> dict[str, Any]:
     }
 
 
+def _video_name(run: Run) -> str:
+    return f"best-trial-{run.best().number}.mp4"
+
+
+def _kept_video(run: Run, folder: Path | None) -> bytes | None:
+    """The best trial's video, if the run has it. Those of earlier bests leave `folder`."""
+    path = run.path / _video_name(run)
+    for stale in set(folder.glob("best-trial-*.mp4") if folder else ()) - {path}:
+        stale.unlink(missing_ok=True)
+    return path.read_bytes() if path.is_file() else None
+
+
+def _new_video(
+    run: Run, subject: Subject, folder: Path | None, workers: int | None, progress: Progress | None
+) -> bytes:
+    takes = subject.before_and_after()
+    duration = max(take.duration for take in takes)
+    speed = 2.0 ** round(math.log2(duration / min(max(duration, _VIDEO_LASTS[0]), _VIDEO_LASTS[1])))
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(folder or scratch, _video_name(run))
+        record(takes, Format(path, _VIDEO_SIZE, _VIDEO_FPS, speed), workers, progress)
+        return path.read_bytes()
+
+
 def _search_plots(run: Run, history: History, folder: Path | None) -> Iterator[_Plot]:
     title = "The cost of each trial, and the best so far"
     sheet = draw_convergence(history, run.plan)
-    yield _Plot(title, 1, [(title, *_published(sheet, folder, "convergence"))])
+    yield _Plot(title, 1, [(title, _published(sheet, folder, "convergence")[0])])
     if len(run.plan.parameters) == 2:
         title = "The cost landscape, interpolated between the finished trials"
         sheet = draw_landscape(history, run.plan)
-        yield _Plot(title, 1, [(title, *_published(sheet, folder, "landscape"))])
+        yield _Plot(title, 1, [(title, _published(sheet, folder, "landscape")[0])])
 
 
 def _task_plots(task: Task, episode: Episode, folder: Path | None) -> Iterator[_Plot]:
     for chart in task.charts(episode):
         words = (f"{p.title} {p.y_label} against {p.x_label}".strip() for p in chart.panels)
         pictures = _published(draw_chart(chart), folder, chart.name)
-        yield _Plot(chart.title, chart.columns, list(zip(words, pictures, strict=True)))
+        yield _Plot(chart.title, max(chart.columns, 2), list(zip(words, pictures, strict=True)))
 
 
 def _published(sheet: Sheet, folder: Path | None, name: str) -> list[str]:
