@@ -1,12 +1,14 @@
 """workbench record"""
 
+import contextlib
 import re
 import signal
 from argparse import Namespace
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from workbench.cli.output import progress_bar, say
+from workbench.cli.output import Advance, progress_bar, say
 from workbench.errors import WorkbenchError, warn
 from workbench.view.subject import Subject
 from workbench.view.video import Format, record
@@ -18,8 +20,7 @@ def main(args: Namespace) -> dict[str, Any]:
     if args.side_by_side and subject.params == subject.untuned:
         warn("Both sides have the same parameters. Name a run that improved, or give --params.")
     takes = subject.before_and_after() if args.side_by_side else [subject.take(subject.episode())]
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that `kill` too leaves no file
-    with progress_bar(f"Recording {subject.scenario.name}") as advance:
+    with recording(subject.scenario.name) as advance:
         frames = record(takes, form, args.workers, advance)
     for take in takes:
         say(f"{take.title}: {take.verdict}")
@@ -35,6 +36,17 @@ def main(args: Namespace) -> dict[str, Any]:
         "size": form.size,
         "duration": duration,
     }
+
+
+@contextlib.contextmanager
+def recording(name: str) -> Iterator[Advance]:
+    """A progress bar. Meanwhile `kill` acts as Ctrl-C does, so it too leaves no file behind."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with progress_bar(f"Recording {name}") as advance:
+            yield advance
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _size(text: str) -> tuple[int, int]:

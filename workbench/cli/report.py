@@ -3,14 +3,15 @@
 from argparse import Namespace
 from typing import Any
 
-from workbench.cli.output import progress_bar, say
+from workbench.cli.output import say
+from workbench.cli.record import recording
 from workbench.tuning.run import Run
 from workbench.view.report import write_report
 
 
 def main(args: Namespace) -> dict[str, Any]:
     run, video = Run(args.run), not args.no_video
-    with progress_bar(f"Recording {run.name}") as advance:
+    with recording(run.name) as advance:
         path = write_report(
             run, video, out=args.out, keep_video=video, workers=args.workers, progress=advance
         )

@@ -1,6 +1,7 @@
 """A robot's looks, made ready for the stage whatever state its mesh files are in."""
 
 import contextlib
+import faulthandler
 import itertools
 from dataclasses import dataclass, replace
 
@@ -88,6 +89,7 @@ def _tried(shapes: list[Shape]) -> dict[Shape, Array]:
 
 
 def _try(shapes: list[Shape], index: int) -> Array:
+    faulthandler.disable()  # a crash here is an answer, and needs no traceback
     return try_mesh(shapes[index])
 
 

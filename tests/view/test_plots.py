@@ -1,0 +1,86 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import workbench as wb
+from workbench.tasks.evidence import Chart, Line, Panel
+from workbench.view.history import History, draw_convergence, draw_landscape
+from workbench.view.plots import draw_chart, save_chart, styled
+
+T = np.linspace(0, 1, 5)
+LINES = [Line("_$x^$", T, T), Line("wild", T, np.array([0, 1, 1e308, np.inf, np.nan]))]
+CHART = Chart("chart", "A chart", [Panel("$x^$", "time (s)", "$y_$ (m)", LINES)])
+PLAN = SimpleNamespace(
+    cost_label="cost ($^$)",
+    parameters=(wb.Parameter("a", 1, 0.1, 10, "m", log=True), wb.Parameter("$b^$", 0, -1, 1)),
+)
+
+
+def history(cost, place=None, score=None, status=None):
+    cost = np.array(cost, dtype=float)
+    place = np.random.default_rng(0).random((len(cost), 2)) if place is None else place
+    status = status or ["finished"] * len(cost)
+    return History(np.array(status), cost, np.array(score or cost), np.array(place))
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.png", b"\x89PNG"), ("a.SVG", b"<?xml"), ("a.pdf", b"%PDF")]
+)
+def test_a_chart_with_bad_mathtext_and_wild_numbers_is_saved(tmp_path, name, start):
+    save_chart(CHART, tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_an_unknown_picture_type_names_the_known_ones(tmp_path):
+    with pytest.raises(wb.WorkbenchError, match=r"\.png or \.svg or \.pdf"):
+        save_chart(CHART, tmp_path / "a.bmp")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_legend_keeps_a_name_that_starts_with_an_underscore():
+    with styled():
+        legend = draw_chart(CHART).figure.axes[0].get_legend()
+    assert [text.get_text() for text in legend.get_texts()] == ["_$x^$", "wild"]
+
+
+def test_the_best_so_far_follows_the_ranking_and_skips_unfinished_trials():
+    trials = history(
+        cost=[np.nan, 1, np.nan, 5, 7, 4],  # trial 1 is cheap, but misses a requirement
+        score=[np.inf, 1e12, 0.5, 5, 7, 4],
+        status=["failed", "finished", "stopped", "finished", "finished", "finished"],
+    )
+    with styled():
+        lines = {
+            line.get_label(): line for line in draw_convergence(trials, PLAN).figure.axes[0].lines
+        }
+    assert lines["best so far"].get_xydata().tolist() == [[2, 1], [4, 5], [6, 4], [6, 4]]
+    assert list(lines["failed"].get_xdata()) == [1]
+    assert list(lines["stopped early"].get_xdata()) == [3]
+
+
+@pytest.mark.parametrize(("cost", "scale"), [([100, 1], "log"), ([100, -1], "linear")])
+def test_only_positive_costs_get_a_log_scale(cost, scale):
+    with styled():
+        assert draw_convergence(history(cost), PLAN).figure.axes[0].get_yscale() == scale
+
+
+@pytest.mark.parametrize(
+    ("trials", "shaded"),
+    [
+        (history([-3, -2, -1, 4]), True),
+        (history(np.geomspace(1e-6, 1, 100_000)), True),
+        (history([1]), False),
+        (history([1, 2, 3], place=[(0, 0), (0.5, 0.5), (1, 1)]), False),
+        (history([2, 2, 2, 2]), False),
+    ],
+)
+def test_a_landscape_is_shaded_where_the_trials_allow(trials, shaded):
+    with styled():
+        sheet = draw_landscape(trials, PLAN)
+        sheet.picture()
+    axes = sheet.figure.axes[0]
+    best = next(line for line in axes.lines if line.get_label() == "best")
+    u, v = trials.place[trials.cost.argmin()]
+    assert best.get_xydata()[0] == pytest.approx([0.1 * 100**u, 2 * v - 1])
+    assert bool(axes.collections) == shaded
