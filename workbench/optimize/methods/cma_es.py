@@ -51,11 +51,11 @@ def _descend(
 ) -> Search:
     """One run in the unit cube, until it stalls."""
     centre = (mean - space.lower) / space.width
-    cma = _cma_class()(centre, sigma, seed=int(rng.integers(2**32)), population_size=population)
+    cma = _cma_class()(centre, sigma, population_size=population)
     patience = 10 + math.ceil(30 * space.dimension / population)
     recent: deque[float] = deque(maxlen=patience)
     while True:
-        samples = np.array([cma.ask() for _ in range(population)])
+        samples = _samples(cma, rng, population)
         inside = samples.clip(0, 1)
         points = (1 - inside) * space.lower + inside * space.upper  # exact at both ends
         if try_mean and cma.generation == 0:
@@ -68,6 +68,16 @@ def _descend(
             or (len(recent) == patience and math.isclose(min(recent), max(recent), rel_tol=STALL))
         ):
             return
+
+
+def _samples(cma: Any, rng: np.random.Generator, count: int) -> Array:
+    """Draws through the covariance's symmetric root, which is the same on every machine.
+
+    The library's own `ask` draws along the eigenvectors. Where eigenvalues repeat, rounding picks
+    those, so a run could not be replayed on another processor.
+    """
+    axes, sizes = cma._eigen_decomposition()
+    return cma.mean + cma._sigma * rng.standard_normal((count, cma.dim)) @ (axes * sizes @ axes.T)
 
 
 def _fitness(costs: Array, samples: Array, inside: Array) -> Array:
