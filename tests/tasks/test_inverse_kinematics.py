@@ -71,12 +71,14 @@ def test_a_joint_without_stops_keeps_turning(solver):
     spindle = replace(ARM.joints[4], lower=-np.inf, upper=np.inf)
     robot = replace(ARM, joints=(*ARM.joints[:4], spindle, ARM.joints[5]))
     q = np.add(START, np.outer(range(5), [0, 0, 0, 0, 1]))
-    np.testing.assert_allclose(solve_path(robot, robot.tool_poses(q), solver, start=START).q, q, 0.01)
+    np.testing.assert_allclose(
+        solve_path(robot, robot.tool_poses(q), solver, start=START).q, q, 0.01
+    )
 
 
 def test_a_weak_solver_can_be_measured_within_its_budget(evaluations):
     path = solve_path(ARM, TARGETS[:3], "random", budget=400, strict=False)
-    assert 3 * 390 < sum(size for size in evaluations if size > 1) <= 3 * 400
+    assert 3 * 390 < sum(size for size in evaluations if size > 6) <= 3 * 400
     assert path.position_error.min() > 1e-3 and within_ranges(ARM, path.q)
     reported = path.position_error, path.orientation_error
     np.testing.assert_allclose(reported, true_errors(ARM, path.q, TARGETS[:3]))

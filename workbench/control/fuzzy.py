@@ -39,8 +39,11 @@ class FuzzyPDI(Trusted):
 
 
 def _equivalent(setup: Setup, lag: float) -> dict[str, Array]:
-    """The gains that equal the PID design where f = E + CE, and reach the limit where f = 1."""
-    pid, gu = design(setup, lag), setup.effort_limit
+    """The gains that equal the PID design where f = E + CE.
+
+    The effort reaches its limit well before f flattens, where E and CE would cancel wrongly.
+    """
+    pid, gu = design(setup, lag), 4 * setup.effort_limit
     return {"GE": pid["kp"] / gu, "GCE": pid["kd"] / gu, "GIE": pid["ki"] / gu, "GU": gu}
 
 

@@ -9,14 +9,16 @@ from workbench.control.controller import FEEDFORWARD, POSITION, VELOCITY, Setup,
 from workbench.jit import kernel
 from workbench.parameters import Parameter, Params
 
-# ω·(loop lag). The crossover is near 2ω, so the lag costs about 11° of phase margin.
-_BANDWIDTH = 0.1
+# 1/ω in control periods and in lags. The crossover is near 2ω, so a lag costs at most 33° of
+# phase margin, and the periods leave room for a few more of delay that nobody has declared.
+_PERIODS, _LAGS = 10.0, 3.5
 _BELOW, _ABOVE = 100.0, 20.0  # how far a tuning may go from the design for a loop with no lag
 
 
 def design(setup: Setup, lag: float) -> dict[str, Array]:
     """kp, ki and kd that put each joint's poles near -ω, as fast as the loop's lags allow."""
-    omega = _BANDWIDTH / (setup.dt + lag + np.array([joint.lag for joint in setup.robot.driven]))
+    lags = lag + np.array([joint.lag for joint in setup.robot.driven])
+    omega = 1 / (_PERIODS * setup.dt + _LAGS * lags)
     kp = (setup.inertia * omega + setup.damping) * omega
     kd = 2 * (setup.inertia + setup.dt * setup.damping) * omega
     return {"kp": kp, "ki": kp * omega / 10, "kd": kd}

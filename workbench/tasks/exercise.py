@@ -8,7 +8,7 @@ from workbench.arrays import Array
 from workbench.errors import WorkbenchError
 from workbench.motion.trajectory import Trajectory, sample_times
 from workbench.robot.model import Robot
-from workbench.robot.nominal import inverse_dynamics
+from workbench.robot.nominal import felt_inertia, inverse_dynamics, mass_matrices
 
 _DURATION = 2.0  # s
 _SWING = {"rad": 0.5, "m": 0.1}  # the most, to each side
@@ -18,14 +18,14 @@ _HEADROOM = 0.3  # of what gravity and friction leave of a limit, and of a speed
 def exercise(robot: Robot, timestep: float = 0.001, duration: float | None = None) -> Trajectory:
     """Every driven joint swings from rest to rest, within its range, its speed and its effort.
 
-    It swings about the middle of the ranges, or where the drives cannot hold that pose with room
-    to spare, about the easiest one found.
+    It swings about a working pose: near the middle of the ranges, within the drives' strength,
+    and clear of the singular poses in which two axes line up.
     """
     t = sample_times(_DURATION if duration is None else duration, timestep)
     joints = robot.driven
     lower, upper, effort, speed = np.array([(*j.span, j.effort, j.speed) for j in joints]).T
     swing = np.minimum([_SWING[joint.unit] for joint in joints], (upper - lower) / 3)
-    centre, load = _holdable_pose(robot, lower + swing, upper - swing, effort)
+    centre, load = _working_pose(robot, lower + swing, upper - swing, effort)
 
     order = np.arange(len(joints))
     hertz = 0.5 + 0.15 * (order % 4)  # unlike each other, so that the joints disturb each other
@@ -54,14 +54,20 @@ def typical_imperfections(robot: Robot) -> dict[str, Any]:
     }
 
 
-def _holdable_pose(robot: Robot, lower: Array, upper: Array, effort: Array) -> tuple[Array, Array]:
+def _working_pose(robot: Robot, lower: Array, upper: Array, effort: Array) -> tuple[Array, Array]:
     """A pose, and the share of each effort limit that it takes to creep through it."""
-    others = np.random.default_rng(0).uniform(lower, upper, (500, len(lower)))
-    poses = np.vstack([(lower + upper) / 2, others])
+    reach = np.linspace(0, 1, 500)[:, None]  # from the middle outwards
+    poses = (lower + upper) / 2 + reach * (upper - lower) * np.random.default_rng(0).uniform(
+        -0.5, 0.5, (len(reach), len(lower))
+    )
     creep, still = np.full(poses.shape, 1e-9), np.zeros(poses.shape)
     forwards, backwards = (inverse_dynamics(robot, poses, v, still) for v in (creep, -creep))
     loads = np.maximum(np.abs(forwards), np.abs(backwards)) / effort
-    best = loads.max(axis=1).clip(1 - _HEADROOM).argmin()  # the first that is easy enough
+    strain = loads.max(axis=1).clip(1 - _HEADROOM)
+    # Where two axes line up, each joint feels little of its inertia: the other one gives way.
+    own = mass_matrices(robot, poses).diagonal(axis1=1, axis2=2)
+    independence = (felt_inertia(robot, poses) / own).prod(axis=1) * (strain == strain.min())
+    best = (independence >= independence.max() / 3).argmax()
     if loads[best].max() >= 1:
         i = loads[best].argmax()
         joint = robot.driven[i]

@@ -1,0 +1,52 @@
+import pytest
+
+import workbench as wb
+from workbench.errors import WorkbenchWarning
+from workbench.sim.conditions import Conditions
+from workbench.tuning.plants import tuning_plants, unseen_plants
+
+
+def test_tuning_plants_hold_the_corners_and_unseen_ones_are_others():
+    puma = wb.load("puma560")
+    seen = [(p.payload, p.mass_scale, p.friction_scale, p.delay) for p in tuning_plants(puma)]
+    assert {(2.5, 1.2, 1.3, 0.004), (0, 0.8, 0.7, 0.004)} <= set(seen)
+    unseen = unseen_plants(puma, 50, seed=1)
+    assert unseen == unseen_plants(puma, 50, seed=1) != unseen_plants(puma, 50, seed=2)
+    assert all(
+        0 < p.delay < 0.004 and 0 < p.payload < 2.5 and p.encoder_step == 1e-4 for p in unseen
+    )
+
+
+def test_ideal_gains_are_fragile_and_robust_ones_are_not(pendulum, tmp_path):
+    scenario = wb.load(pendulum, duration=0.6, delay="0:0.006", encoder_step="0:1e-4")
+    with pytest.warns(WorkbenchWarning, match="fragile.*--robust"):
+        ideal = wb.tune(scenario, budget=100, out=tmp_path / "ideal")
+    robust = wb.tune(scenario, budget=100, out=tmp_path / "robust", robust=True)
+    fragile, sound = (wb.check(run, plants=20, seed=3) for run in (ideal, robust))
+    assert not fragile.robust and fragile.hurts_most == "delay" and fragile.chatter_median > 0.1
+    assert sound.robust and sound.failures == 0 and sound.cost_worst < fragile.cost_worst
+    assert (fragile.delay_margin or 0) < 0.003 < sound.delay_margin and sound.gain_margin > 1
+    assert sound == wb.check(robust, plants=20, seed=3, workers=1)
+    costs = [scenario.task.run(robust.best_params, p).cost for p in unseen_plants(scenario, 20, 3)]
+    assert sound.costs == costs and sound.cost_worst == max(costs)
+
+
+@pytest.mark.parametrize(("mode", "combine"), [("worst", max), ("mean", lambda c: sum(c) / 5)])
+def test_a_robust_cost_is_the_worst_or_the_mean(quick, tmp_path, mode, combine):
+    run = wb.tune(quick, budget=12, out=tmp_path / "run", robust=mode, check=False)
+    costs = [quick.task.run(run.best_params, Conditions(**p)).cost for p in run.plan.plants]
+    assert len(set(costs)) == 5 and run.best_cost == pytest.approx(combine(costs))
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [("puma560", {}), ("snake", {"duration": 4}), ("nc-table", {}), ("arm5", {"timestep": 0.004})],
+)
+def test_each_robot_tunes_robustly_and_repeats(tmp_path, name, settings):
+    scenario = wb.load(name, **settings)
+    first, second = (
+        wb.tune(scenario, budget=2, out=tmp_path / folder, robust=True, check=False)
+        for folder in "ab"
+    )
+    assert list(first.trials()) == list(second.trials())
+    assert first.best_cost != scenario.run(first.best_params).cost
