@@ -60,7 +60,9 @@ def test_from_a_tuning_to_its_export_and_back(cli):
     settings = "--set", "controller=pid", "--set", "duration=0.3"
     tuned = cli.json("tune", "puma560", "--budget", 30, "--out", "my run", *settings)
     assert tuned.keys() >= {"scenario", "cost", "metrics", "params", "evaluations", "run"}
-    assert {"convergence.png", "tracking.png", "report.html"} <= set(os.listdir("my run"))
+    assert {"convergence.png", "tracking.png", "report.html"} <= {
+        p.name for p in Path("my run").iterdir()
+    }
     cli.json("export", "my run", "--out", "gains.json")
     for params in ("my run", "my run/best.json", "gains.json"):
         assert cli.json("run", "puma560", "--params", params)["cost"] == tuned["cost"]
@@ -109,7 +111,7 @@ def test_a_bad_parameter_file_is_refused(cli, pendulum, text, message):
 )
 def test_bad_input_exits_with_one_message(cli, words, message):
     error = cli.error(*words.split())
-    assert message in error and error.count("\n") == 1 and not os.listdir()
+    assert message in error and error.count("\n") == 1 and not any(Path().iterdir())
 
 
 def test_ctrl_c_prints_the_best_so_far_and_how_to_go_on(cli, pendulum):

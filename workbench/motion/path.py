@@ -109,18 +109,24 @@ def _nearest(
 ) -> Array:
     nearest = guesses.copy()
     for first in range(0, len(points), _BATCH):
-        batch, reach = range(first, min(first + _BATCH, len(points))), 0.0
+        batch, spread, gap = range(first, min(first + _BATCH, len(points))), 0.0, 0.0
         for k in batch:
-            reach = max(reach, abs(points[k] - points[first]) + abs(points[k] - guesses[k]))
+            spread = max(spread, _squared(points[k] - points[first]))
+            gap = max(gap, _squared(points[k] - guesses[k]))
+        reach = math.sqrt(spread) + math.sqrt(gap)
         for i in range(len(start)):
-            apart = middles[i] - points[first]
-            if apart.real**2 + apart.imag**2 <= (reach + length[i] / 2) ** 2:
+            if _squared(middles[i] - points[first]) <= (reach + length[i] / 2) ** 2:
                 for k in batch:
-                    local = (points[k] - start[i]) / direction[i]
+                    local = (points[k] - start[i]) * direction[i].conjugate()
                     foot = start[i] + direction[i] * _foot(local, curvature[i], length[i])
-                    if abs(points[k] - foot) < abs(points[k] - nearest[k]):
+                    if _squared(points[k] - foot) < _squared(points[k] - nearest[k]):
                         nearest[k] = foot
     return nearest
+
+
+@kernel
+def _squared(z: complex) -> float:
+    return z.real**2 + z.imag**2
 
 
 @kernel

@@ -14,6 +14,8 @@ from workbench.sim.drives import POSITION, TABLE_ROWS, TORQUE, VELOCITY, drive_s
 from workbench.sim.plant import Motion
 from workbench.sim.world import World, pybullet
 
+_TORQUES = pybullet.TORQUE_CONTROL
+
 
 class Arm:
     """A Plant whose command is each driven joint's effort. It starts at rest at `start`."""
@@ -34,7 +36,7 @@ class Arm:
         for joint, position in zip(self.joints, table[POSITION], strict=True):
             pybullet.resetJointState(self.body, joint, position, 0.0, physicsClientId=self.client)
         self.q, self.qd = table[POSITION, : self._driven], table[VELOCITY, : self._driven]
-        self._torque = table[TORQUE]
+        self._torque, self._zeros = table[TORQUE], [0.0] * n
         # The quickest way from PyBullet's tuples into the table's first two rows.
         self._write_state = functools.partial(struct.Struct(f"{2 * n}d").pack_into, table.data, 0)
 
@@ -55,13 +57,9 @@ class Arm:
             self._timestep,
         ):
             return False
-        body, joints, client = self.body, self.joints, self.client
-        pybullet.setJointMotorControlArray(
-            body,
-            joints,
-            pybullet.TORQUE_CONTROL,
-            forces=self._torque.tolist(),
-            physicsClientId=client,
+        body, joints, client, unused = self.body, self.joints, self.client, self._zeros
+        pybullet.setJointMotorControlArray(  # by position, since keywords take a microsecond more
+            body, joints, _TORQUES, unused, unused, self._torque.tolist(), unused, unused, client
         )
         pybullet.stepSimulation(client)
         q, qd, _, _ = zip(*pybullet.getJointStates(body, joints, client))  # noqa: B905 (slower)

@@ -139,8 +139,8 @@ class Contouring(Task):
 
     def _contour(self, trace: Trace) -> tuple[Array, Array]:
         """Where the tool was, and the nearest point of the path, in the path's coordinates."""
-        tool = trace.configuration @ self._slides - self._offset
-        return tool, self.path.nearest(tool, trace.ref @ [1, 1j] - self._offset)
+        tool = np.einsum("kj,j->k", trace.configuration, self._slides) - self._offset
+        return tool, self.path.nearest(tool, trace.ref[:, 0] + 1j * trace.ref[:, 1] - self._offset)
 
     def _placed(self) -> complex:
         """The work offset that puts the path in the middle of the table's travel."""

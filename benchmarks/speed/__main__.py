@@ -1,0 +1,21 @@
+import argparse
+import tempfile
+from pathlib import Path
+
+from benchmarks.speed import episodes, race
+
+PARTS = {
+    "episodes": episodes.against_bare_pybullet,
+    "workers": episodes.two_workers,
+    "start": race.start_up,
+    "race": race.to_target,
+    "mujoco": race.second_opinion,
+}
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks.speed")
+parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)} (default: all)")
+parser.add_argument("--repeats", type=int, default=5, help="seeds or runs behind each median")
+args = parser.parse_args()
+for part in args.parts or PARTS:
+    with tempfile.TemporaryDirectory() as folder:
+        PARTS[part](Path(folder), args.repeats)
