@@ -40,7 +40,9 @@ def test_the_report_is_whole_and_keeps_names_as_text(run):
     best["params"] |= {"kp <b> $x^$": 50, "kd": 4}
     write_json(run.path / "best.json", best)
     verdict = wb.check(run, plants=2, workers=1)
-    page = Page(write_report(run))
+    with pytest.warns(wb.WorkbenchWarning, match="that was scored"):  # since those are not its own
+        page = Page(write_report(run))
+    assert "that was scored" in page.text
     assert {"convergence.png", "landscape.png", "tracking.png"} <= {
         file.name for file in run.path.iterdir()
     }

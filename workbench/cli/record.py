@@ -1,6 +1,7 @@
 """workbench record"""
 
 import contextlib
+import os
 import re
 import signal
 from argparse import Namespace
@@ -41,7 +42,13 @@ def main(args: Namespace) -> dict[str, Any]:
 @contextlib.contextmanager
 def recording(name: str) -> Iterator[Advance]:
     """A progress bar. Meanwhile `kill` acts as Ctrl-C does, so it too leaves no file behind."""
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    owner = os.getpid()
+
+    def interrupt(*_: object) -> None:
+        if os.getpid() == owner:  # forked workers inherit this handler
+            raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGTERM, interrupt)
     try:
         with progress_bar(f"Recording {name}") as advance:
             yield advance

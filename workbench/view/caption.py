@@ -15,7 +15,7 @@ _Words = tuple[str, tuple[int, int, int], str]  # the text, its colour and its t
 
 
 def add_caption(picture: Image.Image, take: Take, step: int, note: str) -> None:
-    """Above: the title and the cost. Below: the time and the readout, a note and the key."""
+    """Above: the title, a note and the cost. Below: the time, the readout and the key."""
     pen, (width, height) = ImageDraw.Draw(picture), picture.size
     size = max(9, round(min(height / 26, width / 25)))
     edge, line = size * 2 // 3, size * 4 // 3
@@ -34,10 +34,9 @@ def add_caption(picture: Image.Image, take: Take, step: int, note: str) -> None:
     def status(step: int) -> list[_Words]:
         return [(f"{take.clock(step)}   {take.readout(step)}", _INK, "Sans")]
 
-    title = [(take.title, _INK, "Sans-Bold")]
+    title = [(take.title, _INK, "Sans-Bold")] + [(note, _QUIET, "Sans")] * bool(note)
     verdict = [(take.verdict, _ALARM if take.episode.failure else _QUIET, "Sans")]
-    key = [(note, _QUIET, "Sans")] * bool(note)
-    key += [("— reference", REFERENCE, "Sans")] * (take.scene.reference is not None)
+    key = [("— reference", REFERENCE, "Sans")] * (take.scene.reference is not None)
     key += [("— actual", ACTUAL, "Sans")]
     for left, right, taken, y, inwards in (
         (title, verdict, length(title), edge + size, line),

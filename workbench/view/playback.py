@@ -8,6 +8,7 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.errors import describe
 from workbench.scenario.scenario import Scenario
+from workbench.sim.conditions import Conditions
 from workbench.sim.remote import open_window, require_display
 from workbench.sim.window import LENS, PANELS, SIZE, Window
 from workbench.tasks.episode import Episode
@@ -22,12 +23,14 @@ _PERIOD = 1 / 60  # s between frames, at the least
 _UNITS = 2.0  # PyBullet's, across the view
 
 
-def play(source: Scenario | Subject, episode: Episode) -> Episode:
-    """Play until the window is closed, or Ctrl-C. Gives the episode that was showing then."""
+def play(scenario: Scenario, episode: Episode, plants: tuple[Conditions, ...] = ()) -> Episode:
+    """Play until the window is closed, or Ctrl-C. Gives the episode that was showing then.
+
+    The sliders run episodes on the worst of `plants`, or else in the scenario's own conditions.
+    """
     require_display()
-    if isinstance(source, Scenario):
-        source = Subject(source, episode.params, source.defaults, (source.conditions,))
-    player = _Player(source, episode)
+    subject = Subject(scenario, episode.params, scenario.defaults, plants or (scenario.conditions,))
+    player = _Player(subject, episode)
     with (
         contextlib.suppress(KeyboardInterrupt),
         open_window(_UNITS / player.framing.size, BACKDROP) as window,

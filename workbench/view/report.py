@@ -160,6 +160,11 @@ def _encoded(picture: Image.Image) -> str:
     return base64.b64encode(file.getvalue()).decode()
 
 
+def _figure(value: float | None) -> str:
+    """Four significant digits, written out in full up to a million."""
+    return "–" if value is None else f"{float(f'{value:.4g}'):g}"
+
+
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("workbench.view", "."),
@@ -168,5 +173,5 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["figure"] = lambda value: "–" if value is None else f"{value:.4g}"
+    environment.filters["figure"] = _figure
     return environment.get_template("report.html.jinja")

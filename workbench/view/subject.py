@@ -1,10 +1,11 @@
 """What there is to show: a scenario, values for its parameters, and the machines to run them on."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from workbench.errors import WorkbenchError
+from workbench.errors import WorkbenchError, warn
 from workbench.parameters import Params, checked
 from workbench.scenario.catalogue import BUILT_IN
 from workbench.scenario.scenario import Scenario
@@ -22,11 +23,14 @@ class Subject:
     params: Params
     untuned: Params
     plants: tuple[Conditions, ...]
+    scored: float | None = None  # the cost that a run recorded for the episode of `params`
 
     @classmethod
     def of_run(cls, run: Run) -> "Subject":
         """A run's best parameters, on the machines that scored them."""
-        return cls(run.scenario(), run.best_params, run.plan.start, objective_of(run.plan).plants)
+        scenario, plants = run.scenario(), objective_of(run.plan).plants
+        scored = None if run.plan.robust == "mean" else run.best_cost
+        return cls(scenario, run.best_params, run.plan.start, plants, scored)
 
     @classmethod
     def named(cls, source: str, params: str | Path | None, settings: dict[str, Any]) -> "Subject":
@@ -54,7 +58,19 @@ class Subject:
         """The episode that decides the score: of several plants, that on the worst."""
         values = checked({**self.params, **(params or {})}, self.scenario.parameters)
         episodes = (self.scenario.task.run(values, plant) for plant in self.plants)
-        return max(episodes, key=lambda episode: episode.cost)
+        worst = max(episodes, key=lambda episode: episode.cost)
+        if params is None and (drift := self.drift(worst)):
+            warn(drift)
+        return worst
+
+    def drift(self, episode: Episode) -> str:
+        """Words for it, if the episode of `params` is no longer the one that was scored."""
+        if self.scored is None or math.isclose(episode.cost, self.scored, rel_tol=1e-3):
+            return ""
+        return (
+            f"The episode shown costs {episode.cost:.4g}, not the {self.scored:.4g} that was "
+            "scored: the scenario or a library has changed since."
+        )
 
     def take(self, episode: Episode, title: str = "") -> Take:
         words = (title or self.scenario.name, self.where)
