@@ -22,9 +22,8 @@ def puma560(folder: Path) -> None:
         ["Seed", "ISE before", "ISE after", "Seconds"],
         ([i, r["cost_before"], r["cost"], s] for i, (s, r) in enumerate(runs)),
     )
-    print(
-        f"\nThe largest process took {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss >> 10} MB."
-    )
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    print(f"\nThe largest process took {peak >> 10} MB.")
 
 
 def robust(folder: Path) -> None:

@@ -1,6 +1,5 @@
 """Where the shipped models, scenarios and assets are, in a wheel and in a checkout."""
 
-import os
 import site
 import sysconfig
 from pathlib import Path
@@ -20,4 +19,5 @@ def is_shipped(path: Path) -> bool:
 def is_installed(path: Path) -> bool:
     """Whether `path` belongs to Python, to a library or to this package, rather than to a user."""
     python = [sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()]
-    return any(map(path.resolve().is_relative_to, [_PACKAGE, *map(os.path.realpath, python)]))
+    folders = [_PACKAGE, *(Path(each).resolve() for each in python)]
+    return any(map(path.resolve().is_relative_to, folders))

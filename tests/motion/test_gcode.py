@@ -26,7 +26,8 @@ def read(tmp_path):
         SLOT.replace(".", ","),
         SLOT.replace("I0 J12.7", "R12.7"),
         SLOT.replace("G3", "G90.1 G3").replace("I0", "I35.4"),
-        "%\nO1 (a slot; 1°)\nN1 G00 X10.\nN2 G20 G91\nG01 X.5 F60. ; half\n\nX+.5\nG03 Y1 R.5\nG1 X-1\n%",
+        "%\nO1 (a slot; 1°)\nN1 G00 X10.\nN2 G20 G91\nG01 X.5 F60. ; half\n"
+        "\nX+.5\nG03 Y1 R.5\nG1 X-1\n%",
     ],
 )
 def test_a_program_written_another_way_is_the_same_path(read, text):

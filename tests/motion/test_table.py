@@ -68,6 +68,7 @@ def test_our_own_csv_reads_back(pendulum, tmp_path):
     [
         (CLEAN.replace("0.4,", "0.2,"), "line 4: time stands still or runs backwards"),
         (CLEAN.replace("0.125", "NaN"), "line 3: épaule is 'NaN'"),
+        (CLEAN.replace("0.25", "#DIV/0!"), "line 3: t is '#DIV/0!'"),
         (CLEAN.replace(",0.18", ""), "line 4: slide is ''"),
         (CLEAN.replace("0.5", "45"), r"line 5: épaule is at 45 rad, outside .*épaule \(deg\)"),
         (CLEAN.replace(".", ","), "line 2: 4 values stand under 3 names"),

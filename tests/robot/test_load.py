@@ -46,9 +46,8 @@ def test_xacro_with_includes_packages_and_arguments(urdf, tmp_path):
     start = '<robot name="x" xmlns:xacro="http://www.ros.org/wiki/xacro">'
     (folder := tmp_path / "src" / "my_arm" / "urdf").mkdir(parents=True)
     (parts := tmp_path / "src" / "parts").mkdir()
-    (parts / "link.xacro").write_text(
-        f'{start}<xacro:macro name="rod" params="m">{urdf.link("arm", "${2 * m}")}</xacro:macro></robot>'
-    )
+    macro = f'<xacro:macro name="rod" params="m">{urdf.link("arm", "${2 * m}")}</xacro:macro>'
+    (parts / "link.xacro").write_text(f"{start}{macro}</robot>")
     (folder / "joint.xacro").write_text(f"{start}{urdf.joint('hinge', 'base', 'arm')}</robot>")
     (path := folder / "arm.urdf.xacro").write_text(
         f'{start}<xacro:arg name="mass" default="1"/><link name="base"/>'

@@ -144,7 +144,7 @@ def test_the_stored_runs_of_format_1_open_whole(tmp_path):
 def test_cma_es_asks_for_the_same_points_on_another_processor():
     code = (
         "import workbench as wb, numpy as np\n"
-        "print(wb.minimize(lambda x: np.sum(np.arange(24) * x**2), [(-1, 2)] * 24, budget=500).cost)"
+        "print(wb.minimize(lambda x: np.arange(24) @ x**2, [(-1, 2)] * 24, budget=500).cost)"
     )
     ours, older = (
         float(subprocess.check_output([sys.executable, "-c", code], env=os.environ | kernels))

@@ -4,7 +4,9 @@ Each command is the `main(args)` of a module here, imported only when it is the 
 It prints for people, and returns what `--json` shows instead.
 """
 
+import atexit
 import contextlib
+import gc
 import importlib
 import os
 import sys
@@ -23,6 +25,9 @@ def main(arguments: Sequence[str] | None = None, *, script: str | None = None) -
     args = parse(sys.argv[1:] if arguments is None else arguments, script)
     for library in ("OMP", "OPENBLAS", "MKL"):  # the cores are for episodes
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    # Collecting among the objects that imports make, and again at exit, is a third of a start-up.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     from workbench.cli.output import console
 
     console.quiet = args.json

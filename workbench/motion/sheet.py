@@ -17,6 +17,7 @@ from workbench.files import read_text
 _DELIMITERS = ",;\t| "
 _PREAMBLE = 100  # lines in which to look for the header
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a thousand, or one
+_COMMENT = re.compile(r"#(?!#+$|N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's #DIV/0! or ####
 _SPACES = dict.fromkeys(map(ord, " \u00a0\u202f\u2009'"), None) | {0x2212: "-"}
 
 
@@ -101,7 +102,7 @@ def _rows(
             row = [cell.strip() for cell in cells]
             while row and not row[-1]:
                 row.pop()
-            if row and not row[0].startswith("#"):
+            if row and not _COMMENT.match(row[0]):
                 yield skipped + reader.line_num, row
     except csv.Error as error:
         raise WorkbenchError(f"{path}, line {skipped + reader.line_num}: {error}.") from None

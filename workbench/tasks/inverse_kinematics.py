@@ -167,14 +167,14 @@ def _levenberg_marquardt(chain: Chain) -> _Search:
         rng = np.random.default_rng(seed)
         q, best, lowest = start, start, math.inf
         for step in range(1, min(budget or _LM_STARTS * _LM_STEPS, _LM_STARTS * _LM_STEPS) + 1):
-            if (cost := float(_cost(chain, pose, q[None])[0])) < lowest:
+            if (cost := _cost(chain, pose, q[None]).item()) < lowest:
                 best, lowest = q, cost
             if lowest <= _SOLVED or time.perf_counter() >= end:
                 break
             if step % _LM_STEPS:
                 q = method.step(ets, pose, q.copy())[1].clip(*bounds.T)
             else:
-                q = rng.uniform(*bounds.T)
+                q = rng.uniform(*bounds.T, size=len(q))
         return best
 
     return search
