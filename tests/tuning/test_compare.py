@@ -105,7 +105,7 @@ def test_the_plot_shows_the_medians_above_the_minimum():
     assert axes.lines[0].get_ydata() == pytest.approx([math.nan, 4, 2], nan_ok=True)
     assert (axes.get_xlabel(), axes.get_ylabel()) == (
         "evaluations",
-        "lowest cost above the minimum",
+        "cost above the minimum, lowest so far",
     )
 
 

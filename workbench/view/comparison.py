@@ -51,7 +51,7 @@ def comparison_figure(comparison: Comparison) -> Figure:
     title = f"{comparison.problem}: median and quartiles of {len(comparison.seeds)} seeds"
     axes.set_title(title, parse_math=False)
     axes.set_xlabel("evaluations")
-    axes.set_ylabel(f"lowest {comparison.cost_label}{above}", parse_math=False)
+    axes.set_ylabel(f"{comparison.cost_label}{above}, lowest so far", parse_math=False)
     axes.set_xlim(0, comparison.budget)
     axes.grid(alpha=0.3)
     legend = figure.legend(handles, labels, loc="outside right upper", frameon=False)
