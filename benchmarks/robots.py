@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 import workbench as wb
-from benchmarks.timing import table, timed, workbench
+from benchmarks.tables import table
+from benchmarks.timing import timed, workbench
 
 
 def tune(folder: Path, *words: object) -> tuple[float, dict]:
@@ -19,6 +20,7 @@ def tune(folder: Path, *words: object) -> tuple[float, dict]:
 def puma560(folder: Path) -> None:
     runs = (tune(folder, "puma560", "--seed", seed) for seed in range(5))
     table(
+        "PUMA 560, 1,000 evaluations",
         ["Seed", "ISE before", "ISE after", "Seconds"],
         ([i, r["cost_before"], r["cost"], s] for i, (s, r) in enumerate(runs)),
     )
@@ -46,6 +48,7 @@ def robust(folder: Path) -> None:
                 ]
 
     table(
+        "PUMA 560 on 100 unseen plants",
         [
             "Tuning",
             "Seed",
@@ -71,6 +74,7 @@ def snake(folder: Path) -> None:
         gaits[name] = seconds, run["params"]
     variants = {}, {"timestep": 0.002}, {"heading_deg": 45}, {"ground": "wheels"}, {"mu_along": 0.3}
     table(
+        "The snake",
         [
             "Gait",
             "Seconds",
@@ -106,6 +110,7 @@ def arm5(folder: Path) -> None:
         for name, episode in episodes.items()
     }
     table(
+        "The five-joint arm's pose error",
         ["Gains", "Mean (mm)", "Max (mm)", "Mean (°)", "Max (°)"],
         ([k, *v] for k, v in errors.items()),
     )
@@ -125,6 +130,7 @@ def nc_table(folder: Path) -> None:
         seconds, run = tune(folder, "nc-table", "--seed", seed)
         episodes[f"tuned in {seconds:.0f} s, seed {seed}"] = machine.run(run["params"])
     table(
+        "The NC table",
         [
             "Setting",
             *machine.defaults,

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 import workbench as wb
-from benchmarks.timing import table, timed, workbench
+from benchmarks.tables import table
+from benchmarks.timing import timed, workbench
 from workbench.tuning.study import Study, open_study
 from workbench.tuning.trial import Outcome
 from workbench.tuning.tune import carry_out, plan_tuning, start_run
@@ -26,7 +27,7 @@ def memory(folder: Path) -> None:
     puma = wb.load("puma560", duration=0.1)
     run = start_run(puma, plan_tuning(puma, "cma-es", 10_000, 0), folder / "memory")
     carry_out(run, None, None, None, False, note)
-    table(["Episodes", "Main process (MB)", "A worker (MB)"], rows)
+    table("Memory", ["Episodes", "Main process (MB)", "A worker (MB)"], rows)
 
 
 def resuming(folder: Path) -> None:
@@ -43,7 +44,7 @@ def resuming(folder: Path) -> None:
         rows.append(
             [optimizer, timed(workbench, "resume", run.path, "--budget", 100_001, "--bare")[0]]
         )
-    table(["Optimiser", "Seconds to resume 100,000 trials"], rows)
+    table("Resuming", ["Optimiser", "Seconds to resume 100,000 trials"], rows)
 
 
 def reading(folder: Path) -> None:
@@ -63,7 +64,7 @@ def reading(folder: Path) -> None:
             path.write_text(header + "".join(map(line, range(lines))))
             seconds.append(timed(read)[0])
         rows.append([kind, *seconds[1:], seconds[2] / seconds[1]])
-    table(["File", "20,000 lines (s)", "200,000 lines (s)", "Ratio"], rows)
+    table("Reading files", ["File", "20,000 lines (s)", "200,000 lines (s)", "Ratio"], rows)
 
 
 if __name__ == "__main__":

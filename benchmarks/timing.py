@@ -1,10 +1,10 @@
-"""What the benchmarks share: a stopwatch, the command line, and tables in Markdown."""
+"""A stopwatch, and whole processes to time with it."""
 
 import json
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -24,12 +24,3 @@ def python(*words: object) -> str:
 
 def workbench(*words: object) -> dict[str, Any]:
     return json.loads(python("-m", "workbench", *words, "--json"))
-
-
-def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print()
-    for row in [columns, ["---"] * len(columns)]:
-        print("|", " | ".join(row), "|")
-    for values in rows:
-        cells = (f"{x:.3g}" if isinstance(x, float) else str(x) for x in values)
-        print("|", " | ".join(cells), "|", flush=True)

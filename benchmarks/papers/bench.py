@@ -1,9 +1,10 @@
-"""What the experiments share: how hard to try, and how to print."""
+"""What the experiments share: how hard to try, and a comparison as a table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from benchmarks.tables import table
 from workbench.optimize.problems.problem import Problem
 from workbench.scenario.scenario import Scenario
 from workbench.tuning.compare import Entrant, compare
@@ -31,15 +32,6 @@ class Bench:
         )
 
 
-def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Each row is printed as it comes."""
-    print(f"{title}\n")
-    print(_line(columns), _line(["---"] * len(columns)), sep="\n")
-    for row in rows:
-        print(_line(row), flush=True)
-    print()
-
-
 def standings(comparison: Comparison, paper: Mapping[str, float] | None = None) -> None:
     """A comparison's table, with a column for the paper's figures if it gives any."""
     table(
@@ -60,13 +52,3 @@ def standings(comparison: Comparison, paper: Mapping[str, float] | None = None) 
             for row in comparison.standings
         ],
     )
-
-
-def figure(value: object, digits: int = 4) -> str:
-    if value is None:
-        return "–"
-    return f"{value:.{digits}g}".replace("e-0", "e-") if isinstance(value, float) else str(value)
-
-
-def _line(cells: Sequence[object]) -> str:
-    return f"| {' | '.join(map(figure, cells))} |"

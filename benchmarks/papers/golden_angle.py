@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.papers.bench import Bench, figure, table
+from benchmarks.papers.bench import Bench
+from benchmarks.tables import figure, table
 from workbench.optimize.functions import OFF_CENTRE
 from workbench.tuning.compare import Entrant
 from workbench.tuning.comparison import Comparison, rank_test

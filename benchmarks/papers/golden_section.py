@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import workbench as wb
-from benchmarks.papers.bench import Bench, figure, standings, table
+from benchmarks.papers.bench import Bench, standings
+from benchmarks.tables import figure, table
 from workbench.optimize.functions import FUNCTIONS
 from workbench.tuning.compare import Entrant
 

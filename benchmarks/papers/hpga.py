@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 import workbench as wb
-from benchmarks.papers.bench import Bench, figure, table
+from benchmarks.papers.bench import Bench
+from benchmarks.tables import figure, table
 from workbench.optimize import Space
 from workbench.optimize.functions import FUNCTIONS, YAO
 from workbench.optimize.problems.problem import Problem

@@ -2,7 +2,8 @@
 
 import time
 
-from benchmarks.papers.bench import Bench, table
+from benchmarks.papers.bench import Bench
+from benchmarks.tables import table
 from workbench.arrays import Array
 from workbench.optimize import METHODS, minimize
 from workbench.optimize.functions import FUNCTIONS

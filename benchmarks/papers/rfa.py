@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 import workbench as wb
-from benchmarks.papers.bench import Bench, figure, standings, table
+from benchmarks.papers.bench import Bench, standings
+from benchmarks.tables import figure, table
 from workbench.optimize.functions import FUNCTIONS
 from workbench.optimize.problems.problem import Function
 from workbench.tuning.compare import Entrant

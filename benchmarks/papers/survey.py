@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.stats import rankdata
 
-from benchmarks.papers.bench import Bench, figure, table
+from benchmarks.papers.bench import Bench
+from benchmarks.tables import figure, table
 from workbench.optimize import METHODS
 from workbench.optimize.functions import FUNCTIONS
 

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 import workbench as wb
-from benchmarks.timing import table, timed
+from benchmarks.tables import table
+from benchmarks.timing import timed
 from workbench.scenario.catalogue import BUILT_IN
 from workbench.scenario.scenario import Scenario
 from workbench.sim.crawler import Crawler
@@ -62,6 +63,7 @@ def against_bare_pybullet(folder: Path, repeats: int) -> None:
             [name, steps, 1000 * np.median(ours), np.median(ours / usual), np.median(ours / alike)]
         )
     table(
+        "An episode against the bare PyBullet loop",
         ["Robot", "Steps", "Episode (ms)", "÷ bare loop", "÷ bare loop with our solver settings"],
         rows,
     )
@@ -90,4 +92,8 @@ def two_workers(folder: Path, repeats: int) -> None:
             ]
         )
         rows.append([name, budget, np.median(one), np.median(two), np.median(one / two)])
-    table(["Robot", "Evaluations", "One worker (s)", "Two (s)", "Speed-up"], rows)
+    table(
+        "Two workers against one",
+        ["Robot", "Evaluations", "One worker (s)", "Two (s)", "Speed-up"],
+        rows,
+    )

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 import workbench as wb
-from benchmarks.timing import python, table, timed, workbench
+from benchmarks.tables import table
+from benchmarks.timing import python, timed, workbench
 from workbench.locations import MODELS
 
 TARGET = 3.6e-5
@@ -54,6 +55,7 @@ def to_target(folder: Path, repeats: int) -> None:
         for name, (seconds, evaluations) in zip(scripts, np.median(runs, axis=0), strict=True):
             rows.append([start, name, int(evaluations), seconds])
     table(
+        "The time to an ISE of 3.6e-5",
         ["Start", "Tuner", "Evaluations", "Seconds", "÷ `workbench tune`"],
         [[*row, row[-1] / rows[0][-1]] for row in rows],
     )
@@ -76,7 +78,7 @@ def second_opinion(folder: Path, repeats: int) -> None:
             for peer in PEERS.values()
         ]
         rows.append([name, ours, *(f"{cost / ours - 1:+.2%}" for cost in theirs)])
-    table(["Gains", "Our ISE", *PEERS], rows)
+    table("The peers' ISE against ours, for the same gains", ["Gains", "Our ISE", *PEERS], rows)
 
 
 def start_up(folder: Path, repeats: int) -> None:
@@ -86,4 +88,6 @@ def start_up(folder: Path, repeats: int) -> None:
         "importing NumPy, Numba and PyBullet": ("-c", "import numpy, numba, pybullet"),
     }
     times = [[timed(python, *words)[0] for words in commands.values()] for _ in range(repeats + 1)]
-    table(["Command", "Seconds"], zip(commands, np.median(times[1:], axis=0), strict=True))
+    table(
+        "Start-up", ["Command", "Seconds"], zip(commands, np.median(times[1:], axis=0), strict=True)
+    )
