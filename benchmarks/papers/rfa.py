@@ -52,8 +52,8 @@ def functions(bench: Bench) -> None:
 
 
 def snake(bench: Bench) -> None:
-    """Section 4.3. Short of the full effort, an episode lasts 5 s rather than 20 s."""
-    scenario = wb.load("snake", duration=bench.pick(5, 5, 20))
+    """Section 4.3. In the quick mode an episode lasts 5 s, in which a gait is not yet steady."""
+    scenario = wb.load("snake", duration=bench.pick(5, 20, 20))
     seeds, budget = bench.pick(1, 3, 10), bench.pick(30, 150, 1500)
     comparison = bench.compare(scenario, [*ENTRANTS, "cma-es"], seeds, budget)
     standings(comparison)

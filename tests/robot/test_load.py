@@ -179,3 +179,8 @@ def test_a_kinematic_loop_is_refused(urdf, child):
 def test_bad_options_are_refused(pendulum, options, message):
     with pytest.raises(WorkbenchError, match=message):
         wb.load_robot(pendulum, **options)
+
+
+def test_a_tiny_robot_keeps_its_own_inertia(urdf):
+    speck = urdf.link("arm", 1e-6, "1e-3 0 0", "2e-14 2e-14 2e-14 0 0 0")
+    assert inertia(wb.load_robot(arm(urdf, link=speck))) == pytest.approx(1.02e-12, abs=1e-18)

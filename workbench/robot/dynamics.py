@@ -11,12 +11,12 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.jit import kernel
+from workbench.robot.model import GRAVITY
 from workbench.robot.tree import Records
 
 Vector = tuple[float, float, float]
 Axes = tuple[Vector, Vector, Vector]
 
-GRAVITY = 9.81  # m/s², along -z
 _ZERO = (0.0, 0.0, 0.0)
 _IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 

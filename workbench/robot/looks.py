@@ -48,12 +48,13 @@ class Looks:
         spans = [math.hypot(*joint.origin[:3, 3]) for joint in robot.joints]
         typical = max([*spans, *(2 * math.hypot(*link.com) for link in robot.links)]) or 0.1
         links = []
-        for link in robot.links:
+        for link, carrier in zip(robot.links, (None, *robot.joints), strict=True):
             if link.name in self._missing or not self._missing:
                 ends = [j.origin[:3, 3] for j in robot.joints if j.parent == link.name]
-                link = replace(
-                    link, shapes=link.shapes + _skeleton(ends or [2 * link.com], typical)
-                )
+                ends = ends or [2 * link.com]
+                if carrier and carrier.kind == "prismatic":  # a rod that reaches back to its guide
+                    ends.append(-carrier.axis * min(max(carrier.span, key=abs), typical, key=abs))
+                link = replace(link, shapes=link.shapes + _skeleton(ends, typical))
             links.append(link)
         return replace(robot, links=tuple(links))
 

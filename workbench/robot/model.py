@@ -11,6 +11,8 @@ import numpy as np
 
 from workbench.arrays import Array
 
+GRAVITY = 9.81  # m/s², along -z
+
 
 @dataclass(frozen=True, eq=False)
 class Shape:

@@ -10,9 +10,8 @@ from workbench.arrays import Array
 from workbench.errors import WorkbenchError, warn
 from workbench.robot.model import Joint, Link, Robot
 from workbench.robot.nominal import felt_inertia, inverse_dynamics, mass_matrices, reflected
-from workbench.robot.tree import rigid_bodies, state_order
+from workbench.robot.tree import rigid_bodies, state_order, trace_of_mass
 
-_NO_INERTIA = 1e-8  # kg·m² or kg
 _BRISK = {"rad": 10.0, "m": 3.0}  # rad/s² or m/s², for an effort limit that is not given
 
 
@@ -36,11 +35,11 @@ def with_possible_inertias(robot: Robot) -> Robot:
 def with_something_to_move(robot: Robot) -> Robot:
     """A joint that moves no inertia has no dynamics, and is held."""
     empty: list[Joint] = []
+    nothing = dict(zip(("m", "rad"), 100 * np.array(trace_of_mass(robot)), strict=True))
     while robot.driven:
         inertia = felt_inertia(robot, _poses(robot, 10)).max(axis=0)
-        light = {
-            j for j, each in zip(state_order(robot), inertia, strict=False) if each < _NO_INERTIA
-        }
+        joints = zip(state_order(robot), inertia, strict=False)
+        light = {joint for joint, felt in joints if felt < nothing[joint.unit]}
         if not light:
             break
         empty.insert(0, max(light, key=robot.joints.index))
@@ -53,8 +52,8 @@ def with_something_to_move(robot: Robot) -> Robot:
         raise WorkbenchError(f"{robot.name} has no dynamics to simulate: {problem}.")
     if empty:
         warn(f"No inertia resists {_names(empty)}, which is held. {cure}.")
-    masses = rigid_bodies(robot)["mass"]
-    if massless := [j.child for j, m in zip(robot.moving, masses, strict=True) if m < _NO_INERTIA]:
+    bodies = zip(robot.moving, rigid_bodies(robot)["mass"], strict=True)
+    if massless := [joint.child for joint, mass in bodies if mass < nothing["m"]]:
         warn(
             f"{', '.join(massless)} moves and has no mass, and is simulated so. If it is a real "
             "part, give it an <inertial>."

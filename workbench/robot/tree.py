@@ -36,7 +36,12 @@ BODY = np.dtype(
     ]
 )
 
-_TRACE_OF_MASS = 1e-10  # lets a massless link between two joints take part in the equations
+
+def trace_of_mass(robot: Robot) -> tuple[float, float]:
+    """The tiny mass and inertia that let a massless link take part in the equations."""
+    mass = max(link.mass for link in robot.links)
+    inertia = max(link.inertia.max() + link.mass * link.com @ link.com for link in robot.links)
+    return 1e-10 * min(mass or 1, 1), 1e-10 * min(inertia or 1, 1)
 
 
 def state_order(robot: Robot) -> list[Joint]:
@@ -50,6 +55,7 @@ def rigid_bodies(robot: Robot, mass_scale: float = 1.0, payload: float = 0.0) ->
     `payload` (kg) is a point mass at the tool's origin.
     """
     bodies = np.zeros(len(robot.moving), BODY)
+    least_mass, least_inertia = trace_of_mass(robot)
     slots = {joint.name: slot for slot, joint in enumerate(state_order(robot))}
     indices = {joint.name: i for i, joint in enumerate(robot.moving)}
     parts: dict[int, list[tuple[float, Array, Array]]] = {i: [] for i in range(-1, len(bodies))}
@@ -66,7 +72,7 @@ def rigid_bodies(robot: Robot, mass_scale: float = 1.0, payload: float = 0.0) ->
             body["slides"], body["axis"] = joint.kind == "prismatic", joint.axis
             body["axes"], body["offset"] = pose[:3, :3].T, pose[:3, 3]
             index, pose = indices[joint.name], np.eye(4)
-            parts[index].append((_TRACE_OF_MASS, np.zeros(3), _TRACE_OF_MASS * np.eye(3)))
+            parts[index].append((least_mass, np.zeros(3), least_inertia * np.eye(3)))
         carriers[link.name] = index, pose
         rotation, offset = pose[:3, :3], pose[:3, 3]
         inertia = mass_scale * rotation @ link.inertia @ rotation.T

@@ -10,8 +10,8 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError
 from workbench.jit import kernel
-from workbench.robot.dynamics import GRAVITY, add_tool_load
-from workbench.robot.model import Joint, Link, Robot
+from workbench.robot.dynamics import add_tool_load
+from workbench.robot.model import GRAVITY, Joint, Link, Robot
 from workbench.robot.repair import holding
 from workbench.robot.tree import Records, rigid_bodies, state_order
 from workbench.sim.conditions import Conditions

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, require_non_negative, unknown
 from workbench.jit import kernel
-from workbench.robot.dynamics import GRAVITY, centre_jacobians
+from workbench.robot.dynamics import centre_jacobians
+from workbench.robot.model import GRAVITY
 from workbench.robot.tree import Records
 
 GROUNDS = ("friction", "wheels")

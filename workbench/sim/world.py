@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.robot.dynamics import GRAVITY
+from workbench.robot.model import GRAVITY
 from workbench.robot.tree import Records, principal_axes
 
 

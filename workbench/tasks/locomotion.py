@@ -11,8 +11,7 @@ from workbench.control.cpg import Gait, Servo, oscillate
 from workbench.errors import WorkbenchError
 from workbench.motion.trajectory import sample_times
 from workbench.parameters import Parameter, Params
-from workbench.robot.dynamics import GRAVITY
-from workbench.robot.model import Robot
+from workbench.robot.model import GRAVITY, Robot
 from workbench.sim.conditions import Conditions
 from workbench.sim.crawler import Crawler
 from workbench.sim.ground import Ground
@@ -102,13 +101,15 @@ class Locomotion(Task):
         trace = episode.trace
         assert trace.base is not None
         centres, head = self._body(trace, slice(None))[0], trace.base[:, :2, 3].T
+        early = trace.t < SETTLING
         tracks = [Line("head", *head), Line("centre of mass", centres.real, centres.imag)]
+        start = [Line(each.label, each.x[early], each.y[early]) for each in tracks]
         progress = [Line("centre of mass", trace.t, np.abs(centres - centres[:1]))]
         track = [
             Panel("From above", "x (m)", "y (m)", tracks, to_scale=True),
+            Panel(f"The first {SETTLING:g} s", "x (m)", "y (m)", start, to_scale=True),
             Panel("Progress", "time (s)", "distance from the start (m)", progress),
         ]
-        early = trace.t < SETTLING
         waves = [
             Panel(title, "time (s)", "angle (°)", lines)
             for title, angles in (("The oscillators' output", trace.ref), ("The servos", trace.q))
