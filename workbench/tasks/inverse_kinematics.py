@@ -174,7 +174,7 @@ def _levenberg_marquardt(chain: Chain) -> _Search:
             if step % _LM_STEPS:
                 q = method.step(ets, pose, q.copy())[1].clip(*bounds.T)
             else:
-                q = rng.uniform(*bounds.T, size=len(q))
+                q = rng.uniform(bounds[:, 0], bounds[:, 1], len(q))
         return best
 
     return search
