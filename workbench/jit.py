@@ -1,10 +1,13 @@
 """Compilation of the arithmetic that runs at every step."""
 
+import functools
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.dispatcher import Dispatcher
 
+T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., object])
 
 
@@ -18,3 +21,14 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(cache=True, error_model="numpy")(function))
     except RuntimeError:  # neither the install nor the user's home is writable
         return cast(F, numba.njit(error_model="numpy")(function))
+
+
+def bound(function: Callable[..., T], *arguments: Any, free: int) -> Callable[..., T]:
+    """A kernel with its arguments filled in, but for the last `free`, which are examples.
+
+    It skips the type check of each call, a quarter of a small kernel's time. So later arguments
+    must be exactly like the examples: the same dtype and dimensions, and contiguous.
+    """
+    if isinstance(function, Dispatcher):  # it is not, under NUMBA_DISABLE_JIT
+        function = function.compile(tuple(map(numba.typeof, arguments)))
+    return functools.partial(function, *arguments[:-free])

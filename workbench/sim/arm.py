@@ -6,6 +6,7 @@ import struct
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.jit import bound
 from workbench.robot.model import Robot
 from workbench.robot.nominal import state_positions
 from workbench.robot.tree import Records, rigid_bodies
@@ -42,28 +43,20 @@ class Arm:
 
         self._log = np.zeros((steps, 2 * n + self._driven + 3))
         self._log[:, -3:] = conditions.pushes(steps, timestep)
-        self._bodies, self._drives, self._table = bodies.copy(), drives.copy(), table
-        self._matrices, self._timestep, self._steps = np.zeros((2, n, n)), timestep, 0
+        self._slots, self._steps = bodies["slot"], 0
+        state = bodies.copy(), drives.copy(), table, np.zeros((2, n, n)), self._log
+        self._drive = bound(drive_step, *state, float(timestep), 0, self.q, free=2)
 
     def step(self, command: Array) -> bool:
-        if not drive_step(
-            command,
-            self._bodies,
-            self._drives,
-            self._table,
-            self._matrices,
-            self._log,
-            self._steps,
-            self._timestep,
-        ):
+        if not self._drive(self._steps, command):
             return False
         body, joints, client, unused = self.body, self.joints, self.client, self._zeros
         pybullet.setJointMotorControlArray(  # by position, since keywords take a microsecond more
             body, joints, _TORQUES, unused, unused, self._torque.tolist(), unused, unused, client
         )
         pybullet.stepSimulation(client)
-        q, qd, _, _ = zip(*pybullet.getJointStates(body, joints, client))  # noqa: B905 (slower)
-        self._write_state(*q, *qd)
+        columns = zip(*pybullet.getJointStates(body, joints, client))  # noqa: B905 (slower)
+        self._write_state(*next(columns), *next(columns))
         self._steps += 1
         return True
 
@@ -76,7 +69,7 @@ class Arm:
             q=log[:, :driven],
             qd=log[:, n : n + driven],
             u=log[:, 2 * n : 2 * n + driven],
-            configuration=log[:, self._bodies["slot"]],
+            configuration=log[:, self._slots],
         )
 
 

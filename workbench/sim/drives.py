@@ -46,14 +46,14 @@ def make_drives(robot: Robot, timestep: float, friction_scale: float) -> Records
 
 @kernel
 def drive_step(
-    command: Array,
     bodies: Records,
     drives: Records,
     table: Array,
     matrices: Array,
     log: Array,
-    step: int,
     dt: float,
+    step: int,
+    command: Array,
 ) -> bool:
     """Fill the table's torque row from its state and the motors' `command`. False on divergence.
 

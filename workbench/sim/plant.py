@@ -22,7 +22,10 @@ class Plant(Protocol):
     qd: Array
 
     def step(self, command: Array) -> bool:
-        """Advance one timestep. False, without advancing, if the command or state is not sane."""
+        """Advance one timestep. False, without advancing, if the command or state is not sane.
+
+        `command` must be a contiguous array of floats, one for each driven joint.
+        """
 
     def positions(self, first: int) -> Array:
         """The driven joints' positions at the steps taken so far, from step `first` on."""

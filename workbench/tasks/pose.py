@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from spatialmath.base import tr2delta
+from spatialmath.base import vex
 
 from workbench.arrays import Array
 from workbench.control.controller import Controller
@@ -99,12 +99,10 @@ class PoseTracking(Tracking):
         """The tool's distance (m) and angle (rad) from where it should be, at each sample."""
         actual = self._tool(trace.q[self._rows])
         wanted = self._wanted[: len(actual)]
-        twists = np.reshape(
-            [tr2delta(*pair) for pair in zip(wanted, actual, strict=True)], (-1, 2, 3)
-        )
-        distance, sine = np.linalg.norm(twists, axis=2).T
-        cosine = (np.einsum("kij,kij->k", wanted[:, :3, :3], actual[:, :3, :3]) - 1) / 2
-        return distance, np.arctan2(sine, cosine)
+        turns = wanted[:, :3, :3].mT @ actual[:, :3, :3]
+        sine = np.linalg.norm(np.reshape([vex(turn) for turn in turns], (-1, 3)), axis=1)
+        cosine = (turns.trace(axis1=1, axis2=2) - 1) / 2
+        return np.linalg.norm((actual - wanted)[:, :3, 3], axis=1), np.arctan2(sine, cosine)
 
     def _tool(self, q: Array) -> Array:
         poses = np.tile(np.eye(4), (len(q), 1, 1))
