@@ -25,7 +25,7 @@ def puma560(folder: Path) -> None:
         ([i, r["cost_before"], r["cost"], s] for i, (s, r) in enumerate(runs)),
     )
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    print(f"\nThe largest process took {peak >> 10} MB.")
+    print(f"The largest process took {peak >> 10} MB.\n")
 
 
 def robust(folder: Path) -> None:

@@ -3,6 +3,7 @@ import pytest
 import workbench as wb
 from workbench.errors import WorkbenchWarning
 from workbench.sim.conditions import Conditions
+from workbench.tuning.objective import Objective
 from workbench.tuning.plants import tuning_plants, unseen_plants
 
 
@@ -36,6 +37,16 @@ def test_a_robust_cost_is_the_worst_or_the_mean(quick, tmp_path, mode, combine):
     run = wb.tune(quick, budget=12, out=tmp_path / "run", robust=mode, check=False)
     costs = [quick.task.run(run.best_params, Conditions(**p)).cost for p in run.plan.plants]
     assert len(set(costs)) == 5 and run.best_cost == pytest.approx(combine(costs))
+
+
+def test_a_missed_requirement_spares_the_other_plants_only_past_the_cutoff(quick):
+    plants = tuple(tuning_plants(quick))
+    strict, easy = (Objective(plants, {"peak_effort": limit}) for limit in (1e-6, 1))
+    whole = strict.evaluate(quick.task, quick.defaults)
+    cut = strict.evaluate(quick.task, quick.defaults, cutoff=1e6)
+    assert (whole.status, cut.status) == ("finished", "stopped") and 1e6 < cut.score <= whole.score
+    assert strict.evaluate(quick.task, quick.defaults, cutoff=whole.score) == whole
+    assert easy.evaluate(quick.task, quick.defaults, cutoff=1e6).status == "finished"
 
 
 @pytest.mark.parametrize(

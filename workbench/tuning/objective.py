@@ -25,15 +25,15 @@ class Objective:
     mean: bool = False
 
     def evaluate(self, task: Task, params: Params, cutoff: float = math.inf) -> Outcome:
-        """Stops as soon as the cost is sure to be above `cutoff`."""
-        cutoff = math.inf if self.mean else cutoff
+        """Stops as soon as the score is sure to be above `cutoff`."""
         episodes: list[Episode] = []
         required = dict.fromkeys(self.requirements, -math.inf)
+        at_least = -math.inf
         for plant in self.plants:
+            if at_least > cutoff:
+                return Outcome("stopped", at_least)
             try:
-                if episodes and episodes[-1].cost > cutoff:
-                    raise Hopeless(episodes[-1].cost)
-                episode = task.run(params, plant, cutoff)
+                episode = task.run(params, plant, math.inf if self.mean else cutoff)
             except Hopeless as hopeless:
                 return Outcome("stopped", hopeless.estimate)
             step = episode
@@ -44,12 +44,15 @@ class Objective:
             episodes.append(episode)
             metrics = step.metrics | episode.metrics
             required = {name: max(worst, metrics[name]) for name, worst in required.items()}
+            at_least = self._score(-math.inf if self.mean else episode.cost, required)
 
         worst = max(episodes, key=lambda episode: episode.cost)
         cost = fmean(episode.cost for episode in episodes) if self.mean else worst.cost
+        return Outcome("finished", self._score(cost, required), cost, worst.metrics | required)
+
+    def _score(self, cost: float, required: dict[str, float]) -> float:
         missed = violation(self.requirements, required)
-        score = _INFEASIBLE * (1 + missed) if missed else cost
-        return Outcome("finished", score, cost, worst.metrics | required)
+        return _INFEASIBLE * (1 + missed) if missed else cost
 
 
 def evaluate(task: Task, item: tuple[Objective, Params, float]) -> Outcome:
