@@ -71,7 +71,7 @@ def against_bare_pybullet(folder: Path, repeats: int) -> None:
 
 def two_workers(folder: Path, repeats: int) -> None:
     rows = []
-    for name, budget in ("puma560", 400), ("snake", 18), ("nc-table", 64), ("arm5", 24):
+    for name, budget in ("puma560", 400), ("snake", 40), ("nc-table", 100), ("arm5", 50):
         scenario = wb.load(name)
         scenario.run()
         one, two = np.transpose(
