@@ -72,7 +72,8 @@ def snake(folder: Path) -> None:
     ):
         seconds, run = tune(folder, "snake", *flags)
         gaits[name] = seconds, run["params"]
-    variants = {}, {"timestep": 0.002}, {"heading_deg": 45}, {"ground": "wheels"}, {"mu_along": 0.3}
+    half = {"timestep": wb.load("snake").settings["timestep"] / 2}
+    variants = {}, half, {"heading_deg": 45}, {"ground": "wheels"}, {"mu_along": 0.3}
     table(
         "The snake",
         [

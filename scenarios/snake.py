@@ -32,7 +32,7 @@ def build(
     mu_along: float = 0.05,
     mu_across: float = 0.3,
     duration: float = 20.0,
-    timestep: float = 0.004,
+    timestep: float = 0.0025,
 ) -> wb.Locomotion:
     def gait(params: Mapping[str, float], t: np.ndarray) -> wb.Gait:
         amplitude, lag = np.radians(params["amplitude_deg"]), 2 * np.pi * params["waves"] / 8

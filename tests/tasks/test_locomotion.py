@@ -22,7 +22,7 @@ def speed(gait, **settings):
 def test_the_cost_is_the_advance_of_a_period_head_first():
     episode = crawl(PAPERS, duration=10)
     head = episode.trace.base[:, :2, 3] @ [1, 1j]
-    advance = (head[-1] - head[-501]) / 4
+    advance = (head[-1] - head[-1 - round(2 / episode.trace.dt)]) / 4
     assert -episode.cost == pytest.approx(abs(advance), rel=0.01) and advance.real > 0.2
     assert episode.metrics["speed"] == pytest.approx(-2 * episode.cost, rel=1e-3)
     # Friction alone takes at least its lower coefficient of weight × distance.
@@ -30,10 +30,16 @@ def test_the_cost_is_the_advance_of_a_period_head_first():
 
 
 @pytest.mark.parametrize("gait", [PAPERS, TUNED])
-def test_speed_depends_on_neither_heading_nor_timestep(gait):
+def test_speed_does_not_depend_on_the_heading(gait):
     for heading in (20, 135):
         assert speed(gait, heading_deg=heading) == pytest.approx(speed(gait), rel=0.02)
-    assert speed(gait, timestep=0.002) == pytest.approx(speed(gait), rel=0.03)
+
+
+@pytest.mark.parametrize("gait", [PAPERS, TUNED])
+def test_speed_hardly_changes_with_half_the_timestep(gait):
+    whole = crawl(gait, duration=20)  # the error is largest at full speed
+    finer = speed(gait, duration=20, timestep=whole.trace.dt / 2)
+    assert finer == pytest.approx(whole.metrics["speed"], rel=0.03)
 
 
 @pytest.mark.parametrize("gait", [PAPERS, TUNED])

@@ -52,7 +52,8 @@ def add_friction(
     torque: Array,
 ) -> None:
     """Add to each joint's `torque` what the friction under every body's centre gives it."""
-    centre_jacobians(bodies, q, qd, jacobians)
+    # PyBullet's speeds are those of the step just taken, so they belong with its middle pose.
+    centre_jacobians(bodies, q - dt / 2 * qd, qd, jacobians)
     for i in range(len(bodies)):
         body, jacobian = bodies[i], jacobians[i]
         vx = vy = 0.0
