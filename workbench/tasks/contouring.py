@@ -41,7 +41,7 @@ class Contouring(Task):
         "contour_error_rms": "m",
         "elapsed": "s",
     }
-    cost_name, cost_unit = "minus the fitness", "1"
+    cost_name, cost_unit = "minus the fitness", "no unit"
 
     def __init__(
         self,
