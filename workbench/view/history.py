@@ -153,4 +153,4 @@ def _dot_size(count: int) -> float:
 
 
 def _label(parameter: Parameter) -> str:
-    return f"{parameter.name} ({parameter.unit or 1})"
+    return f"{parameter.name} ({parameter.unit or 'no unit'})"
