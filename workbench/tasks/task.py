@@ -87,8 +87,8 @@ class Task(ABC):
         """The plots of an episode, the most telling first. It may have ended early."""
         charts = [joint_chart(self.robot, episode.trace)]
         if isinstance(self.controller, FuzzyPDI):
-            surface = Surface("f (1)", GRID, GRID, self.controller.surface)
-            panel = Panel("", "GE·e (1)", "GCE·ė (1)", surface=surface, to_scale=True)
+            surface = Surface("f (no unit)", GRID, GRID, self.controller.surface)
+            panel = Panel("", "GE·e (no unit)", "GCE·ė (no unit)", surface=surface, to_scale=True)
             charts.append(Chart("surface", "The fuzzy surface", [panel]))
         return charts
 
