@@ -23,5 +23,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install -q -c constraints.txt -e '.[dev,cluster]'
+	$(BIN)/python -m pip install -q -c constraints.txt -e '.[dev,all]'
 	touch $@ .venv/.installed
