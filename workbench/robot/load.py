@@ -13,11 +13,11 @@ from workbench.errors import WorkbenchError, require_non_negative, require_posit
 from workbench.files import read_text
 from workbench.locations import MODELS
 from workbench.parameters import number
-from workbench.robot import inertias, repair
-from workbench.robot.mass import with_total_mass
+from workbench.robot.loading import inertias, repair
+from workbench.robot.loading.mass import with_total_mass
+from workbench.robot.loading.mounting import warn_if_mobile
+from workbench.robot.loading.tool import default_tool, warn_of_idle_tool
 from workbench.robot.model import Joint, Robot
-from workbench.robot.mounting import warn_if_mobile
-from workbench.robot.tool import default_tool, warn_of_idle_tool
 from workbench.robot.urdf.description import robot_from
 from workbench.robot.urdf.looks import Looks
 from workbench.robot.urdf.macros import plain_urdf
@@ -117,7 +117,7 @@ def _selected(robot: Robot, joints: Names | None, passive: Names) -> Robot:
     if joints is None:
         return robot
     chosen = _named(robot, joints)
-    return repair.holding(robot, {joint.name for joint in robot.driven if joint not in chosen})
+    return robot.holding({joint.name for joint in robot.driven if joint not in chosen})
 
 
 def _with_mass(robot: Robot, looks: Looks, mass: float) -> Robot:

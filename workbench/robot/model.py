@@ -1,7 +1,7 @@
 """A robot's description: a tree of links and joints, in SI units."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -155,6 +155,19 @@ class Robot:
         """A copy in which these joints take the places of their namesakes."""
         by_name = {joint.name: joint for joint in changed}
         return replace(self, joints=tuple(by_name.get(j.name, j) for j in self.joints))
+
+    def holding(self, names: Collection[str]) -> "Robot":
+        """These joints fixed as near 0 as they go, with whatever mimics them or a fixed joint."""
+        at = {j.name: 0.0 if j.kind == "fixed" else j.rest for j in self.joints}
+        fixed = {*names, *(joint.name for joint in self.joints if joint.kind == "fixed")}
+        held = []
+        for joint in self.moving:
+            mimic = joint.mimic
+            if (mimic.leader if mimic else joint.name) in fixed:
+                place = mimic.multiplier * at[mimic.leader] + mimic.offset if mimic else joint.rest
+                origin = joint.transform(np.array(place))
+                held.append(Joint(joint.name, "fixed", joint.parent, joint.child, origin))
+        return self.with_joints(held)
 
     def configuration(self, q: Array) -> Array:
         """Positions (..., moving) from those of the driven joints; passive ones are nearest 0."""

@@ -12,7 +12,6 @@ from workbench.errors import WorkbenchError
 from workbench.jit import kernel
 from workbench.robot.dynamics import add_tool_load
 from workbench.robot.model import GRAVITY, Joint, Link, Robot
-from workbench.robot.repair import holding
 from workbench.robot.tree import Records, rigid_bodies, state_order
 from workbench.sim.conditions import Conditions
 from workbench.sim.ground import Ground, add_friction
@@ -181,7 +180,7 @@ def _mounted(robot: Robot, rolls: bool) -> Robot:
     freedoms = {"<x>": x, "<y>": y, "<z>": z, "<yaw>": z, "<pitch>": y, "<roll>": x}
     if not rolls:
         freedoms = {name: freedoms[name] for name in ("<x>", "<y>", "<yaw>")}
-        robot = holding(robot, {joint.name for joint in robot.moving if joint.passive})
+        robot = robot.holding({joint.name for joint in robot.moving if joint.passive})
     links = [*freedoms, robot.links[0].name]
     joints = [
         Joint(

@@ -22,7 +22,6 @@ from workbench.robot.legs.stance import (
 )
 from workbench.robot.load import Names, named_values
 from workbench.robot.model import Robot
-from workbench.robot.repair import holding
 
 _UNEVEN = 0.1  # of the distance from a hip to its foot
 _ROWS = {4: ("front", "hind"), 6: ("front", "middle", "hind")}
@@ -54,7 +53,7 @@ class Walker:
         ends = anatomy.last_joints(robot, _words(legs), _words(feet))
         anatomy.require_shapes(robot, ends)
         in_legs = {joint for end in ends for joint in anatomy.own_joints(robot, end, ends)}
-        robot = holding(robot, {joint.name for joint in robot.moving if joint not in in_legs})
+        robot = robot.holding({joint.name for joint in robot.moving if joint not in in_legs})
         trunk = [link for link in robot.links if carrier_of(robot, link.name)[0] < 0]
         heaviest = max(trunk, key=lambda link: link.mass)
         if not heaviest.mass:

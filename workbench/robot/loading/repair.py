@@ -1,7 +1,7 @@
 """Faults in the ranges and efforts of joints: each gets a safe reading and a warning."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +26,7 @@ def with_usable_ranges(robot: Robot) -> Robot:
     robot = _within_mimics_ranges(robot)
     if pinned := [j for j in robot.moving if j.lower == j.upper and not j.mimic]:
         warn(f"The range of {_names(pinned)} is a single position, where it is held.")
-    return holding(robot, {joint.name for joint in pinned})
+    return robot.holding({joint.name for joint in pinned})
 
 
 def _has_no_range(joint: Joint) -> bool:
@@ -102,7 +102,7 @@ def holding_the_weak(robot: Robot) -> Robot:
         f"Held, since gravity and friction take the whole effort limit in every pose: "
         f"{_shortfalls(weak)}. If a limit is wrong, add --set effort={next(iter(weak)).name}:VALUE."
     )
-    return holding(robot, {joint.name for joint in weak})
+    return robot.holding({joint.name for joint in weak})
 
 
 def warn_of_sagging(robot: Robot) -> None:
@@ -112,20 +112,6 @@ def warn_of_sagging(robot: Robot) -> None:
             f"{_names(weak)} cannot hold the robot up in every pose: {_shortfalls(weak)}. If a "
             f"limit is wrong, add --set effort={next(iter(weak)).name}:VALUE."
         )
-
-
-def holding(robot: Robot, names: Collection[str]) -> Robot:
-    """These joints fixed as near 0 as they go, with whatever mimics them or a fixed joint."""
-    at = {j.name: 0.0 if j.kind == "fixed" else j.rest for j in robot.joints}
-    fixed = {*names, *(joint.name for joint in robot.joints if joint.kind == "fixed")}
-    held = []
-    for joint in robot.moving:
-        mimic = joint.mimic
-        if (mimic.leader if mimic else joint.name) in fixed:
-            position = mimic.multiplier * at[mimic.leader] + mimic.offset if mimic else joint.rest
-            origin = joint.transform(np.array(position))
-            held.append(Joint(joint.name, "fixed", joint.parent, joint.child, origin))
-    return robot.with_joints(held)
 
 
 def _to_bear_the_body(robot: Robot, joint: Joint) -> float:

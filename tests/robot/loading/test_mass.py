@@ -8,7 +8,7 @@ import workbench as wb
 from workbench.errors import WorkbenchError, WorkbenchWarning
 from workbench.robot.solids import triangles
 
-NO_INERTIA = Path(__file__).parents[1] / "data" / "robots" / "no_inertia.urdf"
+NO_INERTIA = Path(__file__).parents[2] / "data" / "robots" / "no_inertia.urdf"
 BOX = '<box size="0.1 0.2 0.4"/>'
 
 pytestmark = pytest.mark.filterwarnings("ignore:Masses and inertias are estimated")

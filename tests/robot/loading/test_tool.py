@@ -6,7 +6,7 @@ import workbench as wb
 from workbench.errors import WorkbenchWarning
 from workbench.robot.tree import rigid_bodies
 
-TWO_ARMS = Path(__file__).parents[1] / "data" / "robots" / "two_arms.urdf"
+TWO_ARMS = Path(__file__).parents[2] / "data" / "robots" / "two_arms.urdf"
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 
 import workbench as wb
 
-ROBOTS = Path(__file__).parents[1] / "data" / "robots"
+ROBOTS = Path(__file__).parents[2] / "data" / "robots"
 
 
 def loaded(path, **options):

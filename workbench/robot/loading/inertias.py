@@ -7,7 +7,6 @@ import numpy as np
 from workbench.errors import WorkbenchError, listed, warn
 from workbench.robot.model import Joint, Link, Robot
 from workbench.robot.nominal import felt_inertia, mass_matrices, random_poses
-from workbench.robot.repair import holding
 from workbench.robot.tree import rigid_bodies, state_order, trace_of_mass
 
 _SLIGHT = 0.01  # of the inertia at a joint: a smaller mend is made without a word
@@ -53,7 +52,7 @@ def with_something_to_move(robot: Robot) -> Robot:
         if not light:
             break
         empty.insert(0, max(light, key=robot.joints.index))
-        robot = holding(robot, {empty[0].name})
+        robot = robot.holding({empty[0].name})
 
     cure = f"Give {listed(joint.child for joint in empty)} an <inertial> with a mass and an inertia"
     if any(not robot.links[robot.link_index[joint.child]].mass for joint in empty):
