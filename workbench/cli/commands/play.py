@@ -14,7 +14,7 @@ def main(args: Namespace) -> dict[str, Any]:
     replay = Replay.named(args.subject, args.params, dict(args.set))
     first = replay.episode()
     say("Space pauses, the arrow keys step, Ctrl with a drag turns the view, and Q closes it.")
-    last = play(replay.scenario, first, replay.plants)
+    last = play(replay, first)
     if moved := [name for name, value in last.params.items() if value != first.params[name]]:
         rows = [(name, first.params[name], last.params[name]) for name in moved]
         table(["Parameter", "At first", "On its slider"], rows)

@@ -40,8 +40,9 @@ def main(args: Namespace) -> dict[str, Any]:
         episode.trace.write_csv(args.csv)
     if args.gui:
         from workbench.view.render.playback import play
+        from workbench.view.render.replay import Replay
 
-        play(scenario, episode)
+        play(Replay.plain(scenario, episode.params), episode)
     return {
         "scenario": scenario.name,
         "cost": episode.cost,

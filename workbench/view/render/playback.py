@@ -7,8 +7,6 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.errors import describe
-from workbench.scenario.scenario import Scenario
-from workbench.sim.conditions import Conditions
 from workbench.sim.drawing.window import LENS, PANELS, SIZE, Window
 from workbench.sim.drawing.window_process import open_window, require_display
 from workbench.tasks.episode import Episode
@@ -24,13 +22,12 @@ _PERIOD = 1 / 60  # s between frames, at the least
 _UNITS = 2.0  # PyBullet's, across the view
 
 
-def play(scenario: Scenario, episode: Episode, plants: tuple[Conditions, ...] = ()) -> Episode:
-    """Play until the window is closed, or Ctrl-C. Gives the episode that was showing then.
+def play(replay: Replay, episode: Episode) -> Episode:
+    """Play the replay's `episode` until the window is closed, or Ctrl-C.
 
-    The sliders run episodes on the worst of `plants`, or else in the scenario's own conditions.
+    Gives the episode that was showing then, since the sliders run others.
     """
     require_display()
-    replay = Replay(scenario, episode.params, scenario.defaults, plants or (scenario.conditions,))
     player = _Player(replay, episode)
     with (
         contextlib.suppress(KeyboardInterrupt),
@@ -46,9 +43,7 @@ class _Player:
         self._replay, self.clip = replay, replay.clip(episode)
         self._visuals = RobotVisuals.of(self.clip.robot)
         self.framing = Framing.of(self._visuals, [self.clip])
-        self._controls = PlaybackControls(
-            self.clip.duration, replay.scenario.parameters, episode.params
-        )
+        self._controls = PlaybackControls(self.clip.duration, replay.sliders)
         self._notice = ""
         # The scene is shown about the origin, since PyBullet has shadows only there.
         self._origin = np.append(self.framing.points[:, :2].mean(axis=0), self.framing.floor)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 
-from workbench.parameters import Parameter, Params
+from workbench.parameters import Parameter
 from workbench.sim.drawing.window import Control
 
 _NUDGE = 0.01  # of the episode, for an arrow key
@@ -17,11 +17,12 @@ _OWN = [
 
 
 class PlaybackControls:
-    def __init__(self, duration: float, parameters: Sequence[Parameter], params: Params) -> None:
+    def __init__(self, duration: float, parameters: Sequence[Parameter]) -> None:
+        """Each parameter's slider starts at its default."""
         self.duration, self.time, self.speed = duration, 0.0, 1.0
         self.playing = self.looping = True
-        self.params = dict(params)
-        self.controls = _OWN + [_slider(each, params[each.name]) for each in parameters]
+        self.params = {each.name: each.default for each in parameters}
+        self.controls = _OWN + [_slider(each) for each in parameters]
         self._parameters = parameters
         self._values: Sequence[float] | None = None
         self._rested: float | None = None  # s since a parameter moved, until that is acted on
@@ -53,7 +54,8 @@ class PlaybackControls:
             self._rested += elapsed
         for i, each in enumerate(self._parameters, start=len(_OWN)):
             if changes[i]:
-                self.params[each.name], self._rested = 10 ** values[i] if each.log else values[i], 0
+                self.params[each.name] = 10 ** values[i] if each.log else values[i]
+                self._rested = 0.0
         if due := self._rested is not None and self._rested >= _SETTLE:
             self._rested = None
         return due
@@ -69,12 +71,16 @@ class PlaybackControls:
         self.time, self.playing = min(max(time, 0.0), self.duration), False
 
 
-def _slider(parameter: Parameter, value: float) -> Control:
-    """Wide enough for a value that was set outside the bounds, where its scale allows."""
-    label = f"{parameter.name} ({parameter.unit})" if parameter.unit else parameter.name
-    lower, upper = parameter.lower, parameter.upper
-    if parameter.log:
-        lower = parameter.floor
-        label = f"log10 {parameter.name}"
-        value, lower, upper = map(math.log10, (value if value > 0 else lower, lower, upper))
-    return Control(label, value, min(lower, value), max(upper, value))
+def _slider(parameter: Parameter) -> Control:
+    name, value = parameter.name, parameter.default
+    if not parameter.log:
+        label = f"{name} ({parameter.unit})" if parameter.unit else name
+        return Control(label, value, parameter.lower, parameter.upper)
+    # No logarithm reaches 0, so a gain that is switched off starts at the low end.
+    lowest = min(parameter.floor, value / 10) if value else parameter.floor
+    return Control(
+        f"log10 {name}",
+        value=math.log10(value or lowest),
+        lower=math.log10(lowest),
+        upper=math.log10(parameter.upper),
+    )

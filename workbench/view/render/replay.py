@@ -1,12 +1,12 @@
 """What there is to show: a scenario, values for its parameters, and the machines to run them on."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from workbench.errors import warn
-from workbench.parameters import Params, checked
+from workbench.parameters import Parameter, Params, checked
 from workbench.runs.parameter_file import load_run_or_scenario
 from workbench.runs.run import Run, is_run
 from workbench.scenario.scenario import Scenario
@@ -14,6 +14,9 @@ from workbench.sim.conditions import Conditions
 from workbench.tasks.episode import Episode
 from workbench.tuning.objective import objective_of
 from workbench.view.render.clip import Clip
+
+_ROOM = 10  # a log slider reaches this many times its value, and this many times less
+_BEYOND = 0.25  # of its range: how far a linear slider goes on past a value at its end
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +26,14 @@ class Replay:
     untuned: Params
     plants: tuple[Conditions, ...]
     scored: float | None = None  # the cost that a run recorded for the episode of `params`
+    searched: tuple[Parameter, ...] = ()  # with a run's own bounds, which may not be the scenario's
 
     @classmethod
     def of_run(cls, run: Run) -> "Replay":
         """A run's best parameters, on the machines that scored them."""
         scenario, plants = run.scenario(), objective_of(run.plan).plants
         scored = None if run.plan.robust == "mean" else run.best_cost
-        return cls(scenario, run.best_params, run.plan.start, plants, scored)
+        return cls(scenario, run.best_params, run.plan.start, plants, scored, run.plan.parameters)
 
     @classmethod
     def named(cls, source: str, params: str | Path | None, settings: dict[str, Any]) -> "Replay":
@@ -37,8 +41,22 @@ class Replay:
         if is_run(source) and not (params or settings):
             return cls.of_run(Run(source))
         scenario, values = load_run_or_scenario(source, params, settings)
+        return cls.plain(scenario, values)
+
+    @classmethod
+    def plain(cls, scenario: Scenario, params: Params) -> "Replay":
+        """In the scenario's own conditions."""
         untuned = {each.name: each.default for each in scenario.parameters}
-        return cls(scenario, values, untuned, (scenario.conditions,))
+        return cls(scenario, params, untuned, (scenario.conditions,))
+
+    @property
+    def sliders(self) -> list[Parameter]:
+        """Each parameter, with its value as the default, and bounds that leave room about it."""
+        searched = {each.name: each for each in self.searched}
+        return [
+            with_room(searched.get(each.name, each), self.params[each.name])
+            for each in self.scenario.parameters
+        ]
 
     @property
     def where(self) -> str:
@@ -72,3 +90,20 @@ class Replay:
             self.clip(self.episode(self.untuned), "untuned"),
             self.clip(self.episode(), "tuned"),
         ]
+
+
+def with_room(parameter: Parameter, value: float) -> Parameter:
+    """Starting at `value`, and widened where that is near a bound or past it.
+
+    A bound of 0 stays unless the value is beyond it, since few quantities may change their sign.
+    """
+    lower, upper = parameter.lower, parameter.upper
+    if parameter.log and value >= 0:
+        lower, upper = min(lower, value / _ROOM), max(upper, value * _ROOM)
+        return replace(parameter, default=value, lower=lower, upper=upper)
+    beyond, near = _BEYOND * (upper - lower), 0.01 * (upper - lower)
+    if value < lower + near:
+        lower = max(value - beyond, 0.0) if value >= 0 and lower >= 0 else value - beyond
+    if value > upper - near:
+        upper = min(value + beyond, 0.0) if value <= 0 and upper <= 0 else value + beyond
+    return replace(parameter, default=value, lower=lower, upper=upper, log=False)
