@@ -33,7 +33,7 @@ def read_trajectory(
     """
     if smoothing is not None:
         require_non_negative(smoothing=smoothing)
-    reader = Reader(path, robot, columns)
+    reader = Reader.open(path, robot, columns)
     reader.mapping.keep_motion()
     data = reader.read()
     assert data.q is not None

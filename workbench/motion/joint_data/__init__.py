@@ -4,6 +4,7 @@ A layout turns a file into a table of named columns. The mapping says which colu
 of which joint. The reader takes those columns, in SI units and on one rising clock.
 """
 
-from workbench.motion.joint_data.reader import JointData, read_joint_data
+from workbench.motion.joint_data.data import JointData
+from workbench.motion.joint_data.recordings import read_joint_data, read_recordings
 
-__all__ = ["JointData", "read_joint_data"]
+__all__ = ["JointData", "read_joint_data", "read_recordings"]

@@ -55,6 +55,13 @@ class Clock:
         midnights = np.abs(np.diff(t, prepend=0) + _DAY) < 60
         return t + _DAY * np.cumsum(midnights)
 
+    def reading(self, row: Array) -> float:
+        """What the clock showed at one row of `columns`, in s. 0 if it only tells intervals."""
+        if self.column is None or self.steps:
+            return 0.0
+        fraction = row[1] * 1e-9 if self.nanoseconds is not None and not row[0] % 1 else 0
+        return float(row[0] + fraction) * FACTORS["s"][self.unit or "s"] * (self.scale or 1)
+
 
 def find_clock(names: list[str]) -> Clock | None:
     """The column that is named as a time, with its nanoseconds if they stand apart."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from workbench.motion.joint_data.units import folded, si_unit, split_unit
 
 PREFIXES = {"ref.": "reference", "": "q", "q.": "q", "qd.": "qd", "u.": "command"}  # our own
+_SIDES = {"motor": "motor", "link": "link", "load": "link"}  # of the gear
 
 
 def _set(words: str) -> frozenset[str]:
@@ -24,7 +25,7 @@ _BY_UNIT = {"rad/s": "qd", "m/s": "qd", "N·m": "effort", "N": "effort", "A": "c
 _WANTED = _set("ref reference target desired des setpoint goal action")
 _SENT = _set("u cmd command commands commanded output")
 _FILLERS = _set(
-    "actual act measured meas feedback fb state states observation obs "
+    "actual act measured meas present feedback fb state states observation obs "
     "joint joints jnt j axis a motor field"
 )
 _KNOWN = _WANTED.union(_SENT, _FILLERS, *_QUANTITIES.values())
@@ -37,6 +38,7 @@ class Label:
     signal: str  # "q", "qd", "effort", "reference" or "command"
     unit: str = ""
     current: bool = False  # an effort that is given as the motor's current
+    side: str = ""  # "motor" or "link", if a position's name says on which it was measured
     joint: str | None = None
     number: int | None = None  # of a column such as "q3"
     family: tuple[str, ...] = ()  # the rest of such a name
@@ -89,16 +91,21 @@ def by_number(name: str) -> Label | None:
         says_what = _quantity(rest) is not None
         if len(numbers) > 1 or not (numbers or says_what or _WANTED.union(_SENT) & set(rest)):
             continue
-        if label := _label(rest, topic, unit):
+        if (label := _label(rest, topic, unit)) and label.side != "link":  # "link2" is no joint
             number = numbers[0] if numbers else None
             doubt = (2, not says_what, *label.doubt)
             return replace(label, number=number, family=(*topic, *rest, label.signal), doubt=doubt)
     return None
 
 
+def quantity_of(name: str) -> str | None:
+    """Which of "q", "qd", "effort" and "current" a name speaks of, whatever else it holds."""
+    return _quantity(words_of(name))
+
+
 def is_position(name: str) -> bool:
     """Whether a name speaks of a position at all, whatever else it holds."""
-    return _quantity(words_of(name)) == "q"
+    return quantity_of(name) == "q"
 
 
 def _readings(name: str) -> Iterator[tuple[str, str]]:
@@ -132,7 +139,8 @@ def _quantity(words: list[str]) -> str | None:
 
 def _label(words: list[str], topic: list[str], unit: str) -> Label | None:
     """None unless every word is understood, so that "elbow_error" is not taken for the elbow."""
-    if not _KNOWN.issuperset(words) or _OTHER_THINGS.intersection(topic):
+    sides = [word for word in words if word in _SIDES] if _quantity(words) == "q" else []
+    if not _KNOWN.union(sides).issuperset(words) or _OTHER_THINGS.intersection(topic):
         return None
     quantity = _quantity(words) or _BY_UNIT.get(si_unit(unit) or "") or _quantity(topic[-1:])
     if quantity is None and not words and not _KNOWN.issuperset(topic):
@@ -148,4 +156,5 @@ def _label(words: list[str], topic: list[str], unit: str) -> Label | None:
         return None
     strange_unit = bool(unit) and not si_unit(unit)
     doubt = (strange_unit, second_best, len(words) + len(topic))
-    return Label(signal, unit, current=quantity == "current", doubt=doubt)
+    side = _SIDES[sides[0]] if sides else ""
+    return Label(signal, unit, current=quantity == "current", side=side, doubt=doubt)

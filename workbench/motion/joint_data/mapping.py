@@ -1,10 +1,12 @@
 """Which column is which: what the names say, overruled by the `columns` setting."""
 
-import shlex
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from workbench.errors import WorkbenchError, unknown
 from workbench.motion.joint_data.clock import PLAIN_NAMES, Clock, find_clock
+from workbench.motion.joint_data.conditions import find_conditions, find_episode
+from workbench.motion.joint_data.data import CONDITIONS, POSITIONS, SIGNALS
 from workbench.motion.joint_data.labels import by_number, is_position, words_of
 from workbench.motion.joint_data.matching import match_columns
 from workbench.motion.joint_data.setting import ColumnsSetting, choose
@@ -12,8 +14,6 @@ from workbench.motion.joint_data.table import Table
 from workbench.motion.joint_data.units import FACTORS, folded, si_unit, split_unit
 from workbench.robot.model import Joint, Robot
 
-SIGNALS = ("q", "reference", "qd", "effort", "command")
-POSITIONS = ("q", "reference")
 _ALIASES = {"ref": "reference", "u": "command", "time": "t"}
 _SHOWN = 12  # names in a message
 
@@ -38,10 +38,20 @@ class Source:
         return self.given, self.plain, not self.numbered
 
 
+def signal_of(target: str, joints: Sequence[Joint]) -> str:
+    """What the left side of an item, as "elbow" or "ref.elbow", speaks of."""
+    if any(joint.name == target for joint in joints):
+        return "q"
+    signal = target.partition(".")[0]
+    return _ALIASES.get(signal, signal)
+
+
 class Mapping:
     """`clock`, and `sources` by signal and joint. Raises if it finds no time or no position."""
 
-    def __init__(self, table: Table, robot: Robot, setting: ColumnsSetting) -> None:
+    def __init__(
+        self, table: Table, robot: Robot, setting: ColumnsSetting, needs_position: bool = True
+    ) -> None:
         self.path, self.joints, self._setting = table.path, robot.driven, setting
         self.names = self._header(table)
         self.sources: dict[tuple[str, str], Source] = {}
@@ -62,9 +72,11 @@ class Mapping:
                 clock = self._given_clock(clock, text, steps=target == "dt")
             else:
                 self._give(target, text)
-        if clock is None or not any(signal in POSITIONS for signal, _ in self.sources):
+        has_position = any(signal in ("q", "reference") for signal, _ in self.sources)
+        if clock is None or (needs_position and not has_position):
             raise self._refusal(clock, is_bare)
-        self.clock = clock
+        self.clock, self.episode = clock, find_episode(self.names)
+        self._add_conditions()
         if clock.column is not None:
             self._require_unit(clock.column, clock.unit, "s", "t")
 
@@ -89,7 +101,11 @@ class Mapping:
                 f"{self.path}: {one!r} and {other!r} both stand for {target}. "
                 f"Remove one, or choose with {self.cure(item)}"
             )
+        if signal in CONDITIONS and signal != "payload":
+            return source.scale or 1
         si = joint.unit if signal in POSITIONS else f"{joint.unit}/s"
+        if signal == "payload":
+            si = "kg"
         if signal in ("effort", "command"):
             si = "A" if si_unit(source.unit) == "A" else joint.effort_unit
         self._require_unit(source.column, source.unit, si, target)
@@ -97,12 +113,7 @@ class Mapping:
 
     def cure(self, *items: str) -> str:
         """The `columns` setting as it is now, with these items, ready for a shell."""
-        setting = self._setting
-        now = {"sheet": setting.sheet, "topic": setting.topic, "rate": setting.rate} | setting.items
-        pairs = {key: value for key, value in now.items() if value}
-        pairs |= dict(item.split(":", 1) for item in items)
-        text = ",".join(f"{key}:{value}" for key, value in pairs.items())
-        return f"--set columns={shlex.quote(text)}"
+        return self._setting.cure(*items)
 
     def cure_unit(self, target: str, unit: str) -> str:
         """The setting with this unit for a target, whose columns stay as they are."""
@@ -163,7 +174,7 @@ class Mapping:
                 label.unit,
                 current=label.current,
                 plain=label.plain,
-                exact=label.exact,
+                exact=label.exact or names[match.column] == f"q_motor.{key[1]}",
                 numbered=label.joint is None,
                 remark=match.remark,
                 rival=match.rival,
@@ -172,6 +183,19 @@ class Mapping:
             effort = self.sources.get(("effort", joint.name))
             if effort and effort.current:
                 self.sources.pop(("command", joint.name), None)
+
+    def _add_conditions(self) -> None:
+        """Those that the setting has not spoken of, from the columns that nothing else uses."""
+        used = {source.column for source in self.sources.values()}.union(self.clock.columns)
+        ignored = [target for target, text in self._setting.items.items() if text == "none"]
+        found = {}
+        for signal, joint, column in find_conditions(self.names, [j.name for j in self.joints]):
+            if column not in used and signal not in ignored and f"{signal}.{joint}" not in ignored:
+                stem, unit = split_unit(self.names[column])
+                found[signal, joint] = Source(
+                    column, unit, exact=stem in (signal, f"{signal}.{joint}")
+                )
+        self.sources |= {key: each for key, each in found.items() if key not in self.sources}
 
     def _given_clock(self, found: Clock | None, text: str, steps: bool) -> Clock:
         choice = choose(text, self.names)
@@ -200,6 +224,9 @@ class Mapping:
                 unit = choice.unit or self._stated_unit(self.sources[key].column, choice.scale)
                 self.sources[key] = replace(self.sources[key], unit=unit, scale=choice.scale)
             return
+        if signal in CONDITIONS and len(choice.columns) == 1:
+            choice = replace(choice, columns=choice.columns * len(joints))
+        assert choice.columns is not None
         if len(choice.columns) not in (0, len(joints)):
             raise WorkbenchError(
                 f"In columns, {target} needs {len(joints)} of the columns of {self.path}, "
@@ -218,10 +245,10 @@ class Mapping:
         joints = [joint.name for joint in self.joints]
         if target in joints:
             return "q", [target]
-        signal, dot, joint = target.partition(".")
-        signal = _ALIASES.get(signal, signal)
+        signal = signal_of(target, self.joints)
+        _, dot, joint = target.partition(".")
         if signal not in SIGNALS:
-            others = ["t", "dt", "rate", "topic", "sheet"]
+            others = ["t", "dt", "rate", "topic", "sheet", "episode"]
             raise unknown("name in columns", target, [*joints, *SIGNALS, *others])
         if dot and joint not in joints:
             raise unknown("joint in columns", joint, joints)

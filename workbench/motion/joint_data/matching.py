@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from workbench.motion.joint_data.labels import Label, by_name, by_number, words_of
+from workbench.motion.joint_data.units import si_unit
 from workbench.robot.model import Robot
 
 
@@ -49,8 +50,22 @@ def match_columns(names: list[str], robot: Robot) -> dict[tuple[str, str], Match
     for column, label in named.items():
         claims[label.signal, str(label.joint)].append(Match(column, label))
 
+    for joint in joints:
+        claims.update(_by_side(joint, claims.pop(("q", joint), [])))
     driven = {joint.name for joint in robot.driven}
     return {key: _best(matches) for key, matches in claims.items() if key[1] in driven}
+
+
+def _by_side(joint: str, positions: list[Match]) -> dict[tuple[str, str], list[Match]]:
+    """A joint's positions as `q`; with an encoder either side of its gear, as `q_motor` too."""
+    sides = [[m for m in positions if m.label.side == side] for side in ("link", "", "motor")]
+    found = [matches for matches in sides if matches]
+    claims = {("q", joint): found[0]} if found else {}
+    if len(found) > 1:
+        motor = _best(found[-1])
+        if motor.rival is None and (not motor.label.unit or si_unit(motor.label.unit)):
+            claims["q_motor", joint] = [motor]
+    return claims
 
 
 def _families(names: list[str]) -> list[_Family]:

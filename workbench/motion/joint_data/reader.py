@@ -1,92 +1,77 @@
 """From a file to each joint's signals, in SI units and on one clock."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.errors import WorkbenchError, warn
+from workbench.errors import WorkbenchError, listed, warn
 from workbench.motion.joint_data.clock import epoch_unit
+from workbench.motion.joint_data.data import POSITIONS, SIGNALS, JointData, held, resampled
 from workbench.motion.joint_data.layouts import open_table
-from workbench.motion.joint_data.mapping import POSITIONS, SIGNALS, Mapping
+from workbench.motion.joint_data.mapping import Mapping
 from workbench.motion.joint_data.rows import FEWEST_RECORDED, intact_rows, rising, turns_to_unwrap
 from workbench.motion.joint_data.setting import ColumnsSetting
+from workbench.motion.joint_data.table import Table
 from workbench.motion.joint_data.units import si_unit
 from workbench.robot.model import Robot
 
 _LARGEST = 1e100  # anything larger is damage, and would overflow when it is squared
 
-
-@dataclass(frozen=True, eq=False)
-class JointData:
-    """A file's rows in SI units. Each signal is (rows, driven joints), or None if no joint has it.
-
-    A joint with no column for a signal has NaN there. Angles are unwrapped; nothing is smoothed.
-    """
-
-    t: Array  # s, rising from 0
-    q: Array | None = None
-    qd: Array | None = None
-    effort: Array | None = None
-    reference: Array | None = None
-    command: Array | None = None  # the effort that was asked for
-    currents: bool = False  # `effort` is in amperes, as no scale was given
-
-    def has(self, signal: str) -> Array:
-        """For each driven joint, whether the file gave this signal. False if it gave it to none."""
-        values = getattr(self, signal)
-        return np.array(False) if values is None else ~np.isnan(values[0])
-
-
-def read_joint_data(path: str | Path, robot: Robot, columns: str | None = None) -> JointData:
-    """Every signal that a file has for the robot's driven joints: at least `q` or `reference`.
-
-    `columns` maps what the names do not tell, as in "t:1 (ms),q:2..7 (deg),effort:I* (12.5*A)".
-    """
-    return Reader(path, robot, columns).read()
+Series = dict[tuple[str, str], Array]  # by signal and joint, with NaN where it was not sampled
 
 
 class Reader:
-    """Opens a file and maps its columns. The mapping may be narrowed before `read`."""
+    """Maps a table's columns, and reads them. The mapping may be narrowed before that."""
 
-    def __init__(self, path: str | Path, robot: Robot, columns: str | None) -> None:
-        setting = ColumnsSetting.parse(columns)
-        self.table = open_table(Path(path), setting)
-        self.mapping = Mapping(self.table, robot, setting)
+    def __init__(
+        self, table: Table, robot: Robot, setting: ColumnsSetting, needs_position: bool = True
+    ) -> None:
+        self.table = table
+        self.mapping = Mapping(table, robot, setting, needs_position)
         self._joints = {joint.name: joint for joint in robot.driven}
-        self._rows = np.arange(0)  # of the table, for each row that is kept
+        self._chosen = setting.episodes
+        self._rows = np.arange(0)  # of the table, for each row of the last result
+
+    @classmethod
+    def open(cls, path: str | Path, robot: Robot, columns: str | None) -> "Reader":
+        setting = ColumnsSetting.parse(columns)
+        return cls(open_table(Path(path), setting, robot), robot, setting)
 
     def place(self, row: int) -> str:
-        """Where a row of the result stands in the file."""
+        """Where a row of the last result stands in the file."""
         return self.table.place(self._rows[row])
 
     def read(self) -> JointData:
-        t, series = self._series()
-        self._unwrap(t, series)
-        base = self._base(series)
-        signals = {}
-        for signal in SIGNALS:
-            if any(key[0] == signal for key in series):
-                signals[signal] = np.full((len(self._rows[base]), len(self._joints)), np.nan)
-        for (signal, joint), values in series.items():
-            known = np.isfinite(values)
-            kept = values[base] if known.all() else np.interp(t[base], t[known], values[known])
-            signals[signal][:, list(self._joints).index(joint)] = kept
-        t, self._rows = t[base], self._rows[base]
-        self._require_rows(len(t))
-        efforts = [each for key, each in self.mapping.sources.items() if key[0] == "effort"]
-        currents = any((e.current or si_unit(e.unit) == "A") and not e.scale for e in efforts)
-        return JointData(t - t[0], **signals, currents=currents)
+        """One motion: the first episode, or all of them if the clock runs on through them."""
+        stamps, series, episodes = self._load()
+        (name, first), *others = episodes.items()
+        if others:
+            together = np.sort(np.concatenate(list(episodes.values())))
+            if stamps.size and (np.diff(stamps[together, 0]) >= 0).all():
+                return self._recording(str(self.table.path), together, stamps, series)
+            other = next(reversed(episodes)).rpartition(" ")[2]
+            warn(
+                f"{name} is read, as the first of {len(episodes)}. "
+                f"For another: {self.mapping.cure(f'episode:{other}')}"
+            )
+        return self._recording(name, first, stamps, series)
 
-    def _series(self) -> tuple[Array, dict[tuple[str, str], Array]]:
-        """Rising times, and the values of each signal and joint, NaN where it was not sampled."""
+    def episodes(self) -> list[JointData]:
+        """Each episode by itself. A file that does not number any is one."""
+        stamps, series, episodes = self._load()
+        return [self._recording(name, rows, stamps, series) for name, rows in episodes.items()]
+
+    def _load(self) -> tuple[Array, Series, dict[str, Array]]:
+        """The clock's columns and the signals at every row, and each episode's intact rows."""
         mapping, table = self.mapping, self.table
         factors = {key: mapping.factor(key[0], self._joints[key[1]]) for key in mapping.sources}
-        first = len(mapping.clock.columns)
+        leading = mapping.clock.columns + ([] if mapping.episode is None else [mapping.episode])
+        first = len(leading)
         where = {key: first + i for i, key in enumerate(factors)}
-        columns = mapping.clock.columns + [source.column for source in mapping.sources.values()]
+        columns = leading + [source.column for source in mapping.sources.values()]
         values = table.numbers(columns)
         self._require_rows(len(values))
         for column in values.T:
@@ -95,32 +80,54 @@ class Reader:
         # Drivers fill what they do not measure with NaN.
         empty = [key for key, i in where.items() if np.isnan(values[:, i]).all()]
         empty = [key for key in empty if key[0] != "q" or table.interleaved]
-        if all(key in empty for key in where if key[0] in POSITIONS):
+        if all(key in empty for key in [key for key in where if key[0] in POSITIONS] or where):
             raise WorkbenchError(f"{table.place(0)}: {table.fault(0, columns[first])}")
         if empty and not table.interleaved:
             fault = table.fault(0, columns[where[empty[0]]])
             warn(f"{table.place(0)}: {fault} Columns with no number at all are left out.")
         for key in empty:
             del where[key], mapping.sources[key]
-        positions = [i for key, i in where.items() if key[0] in POSITIONS]
-        needed = list(range(first)) + ([] if table.interleaved else positions)
+        needed = list(range(len(mapping.clock.columns)))
+        if not table.interleaved:
+            needed += [i for key, i in where.items() if key[0] in ("q", "reference")]
         rows = intact_rows(table, [columns[i] for i in needed], values[:, needed])
         if table.interleaved:
             rows = rows[np.isfinite(values[:, first:])[rows].any(axis=1)]
         self._require_rows(len(rows))
 
-        t = self._times(values[rows, :first])
-        order, t = rising(table, rows, t, values[rows[:, None], positions])
-        self._rows = rows[order]
-        series = {}
         for key, i in where.items():
-            series[key] = values[: len(t), i]  # in place, as a long log fills much of the memory
-            series[key][:] = values[self._rows, i] * factors[key]
-        self._report_gaps(series)
-        return t, {key: each for key, each in series.items() if np.isfinite(each).any()}
+            values[:, i] *= factors[key]  # in place, as a long log fills much of the memory
+        stamps = values[:, : len(mapping.clock.columns)]
+        self._settle_clock(stamps[rows])
+        numbers = None if mapping.episode is None else values[rows, first - 1]
+        return stamps, {key: values[:, i] for key, i in where.items()}, self._split(rows, numbers)
 
-    def _times(self, stamps: Array) -> Array:
-        """Seconds from the clock's columns. Tells the user of the mapping, now that it is whole."""
+    def _split(self, rows: Array, numbers: Array | None) -> dict[str, Array]:
+        """The rows of each chosen episode, by its name."""
+        path = self.table.path
+        if numbers is None or np.isnan(numbers).all():
+            if self._chosen is not None:
+                raise WorkbenchError(f"{path} has no column that numbers episodes to choose from.")
+            return {str(path): rows}
+        known = np.flatnonzero(np.isfinite(numbers))
+        numbers = held(np.arange(len(rows)), known, numbers[known])
+        order = np.argsort(numbers, kind="stable")
+        labels, starts = np.unique(numbers[order], return_index=True)
+        first, last = self._chosen or (-math.inf, math.inf)
+        episodes = {
+            f"{path}, episode {label:.15g}" if len(labels) > 1 else str(path): own
+            for label, own in zip(labels, np.split(rows[order], starts[1:]), strict=True)
+            if len(own) > 1 and first <= label <= last
+        }
+        if not episodes:
+            raise WorkbenchError(
+                f"{path} has no such episode of two rows or more. "
+                f"Its episodes are {listed(f'{label:.15g}' for label in labels)}."
+            )
+        return episodes
+
+    def _settle_clock(self, stamps: Array) -> None:
+        """Finds the time's unit, and tells the user of the mapping, now that it is whole."""
         mapping, clock = self.mapping, self.mapping.clock
         is_bare = clock.column is not None and not (clock.unit or clock.scale)
         unit = epoch_unit(stamps[0, 0]) if is_bare else ""
@@ -139,9 +146,40 @@ class Reader:
                 f"{mapping.path} gives its time no unit. In seconds, it lasts {t[-1]:g} s. "
                 f"If that is wrong, name the unit: {mapping.cure(f't:{clock.columns[0] + 1} (ms)')}"
             )
-        return t
 
-    def _report_gaps(self, series: dict[tuple[str, str], Array]) -> None:
+    def _recording(self, name: str, rows: Array, stamps: Array, series: Series) -> JointData:
+        """These rows, mended. Their part of `series` is overwritten."""
+        clock = self.mapping.clock
+        positions = [each for key, each in series.items() if key[0] in POSITIONS]
+        sampled = np.column_stack([each[rows] for each in positions or series.values()])
+        order, t = rising(self.table, rows, clock.seconds(stamps[rows]), sampled)
+        del sampled
+        self._rows = rows[order]
+        series = {key: _gathered(each, self._rows) for key, each in series.items()}
+        self._report_gaps(series)
+        series = {key: each for key, each in series.items() if np.isfinite(each).any()}
+        self._unwrap(t, series)
+
+        base = self._base(series)
+        times, signals = t[base], {}
+        self._require_rows(len(times))
+        for (signal, joint), values in series.items():
+            if signal not in signals:
+                signals[signal] = np.full((len(times), len(self._joints)), np.nan)
+            known = np.isfinite(values)
+            kept = (
+                values[base] if known.all() else resampled(signal, times, t[known], values[known])
+            )
+            signals[signal][:, list(self._joints).index(joint)] = kept
+        if "payload" in signals:
+            signals["payload"] = np.nanmax(signals["payload"], axis=1)
+        self._rows = self._rows[base]
+        efforts = [each for key, each in self.mapping.sources.items() if key[0] == "effort"]
+        currents = any((e.current or si_unit(e.unit) == "A") and not e.scale for e in efforts)
+        start = self.table.origin + clock.reading(stamps[self._rows[0]])
+        return JointData(times - times[0], **signals, currents=currents, name=name, start=start)
+
+    def _report_gaps(self, series: Series) -> None:
         for key, values in series.items():
             gaps = np.flatnonzero(np.isnan(values))
             if len(gaps) and not self.table.interleaved:
@@ -150,7 +188,7 @@ class Reader:
                 warn(f"{self.table.place(row)}: {fault} Such cells are interpolated.")
                 return
 
-    def _unwrap(self, t: Array, series: dict[tuple[str, str], Array]) -> None:
+    def _unwrap(self, t: Array, series: Series) -> None:
         wrapped = []
         for name, joint in self._joints.items():
             angles = [series[signal, name] for signal in POSITIONS if (signal, name) in series]
@@ -159,16 +197,17 @@ class Reader:
                 if (turns := turns_to_unwrap(joint, t[known], angle[known])) is not None:
                     angle[known] += 2 * math.pi * turns
                     wrapped.append(name)
-            if name in wrapped and len(angles) == 2:  # they may start either side of the seam
-                q, reference = (angle[np.isfinite(angle).argmax()] for angle in angles)
-                angles[1] += 2 * math.pi * round((q - reference) / (2 * math.pi))
+            if name in wrapped:  # they may start either side of the seam
+                starts = [angle[np.isfinite(angle).argmax()] for angle in angles]
+                for angle, start in zip(angles, starts, strict=True):
+                    angle += 2 * math.pi * round((starts[0] - start) / (2 * math.pi))
         if wrapped:
             names = ", ".join(dict.fromkeys(wrapped))
             warn(f"{self.table.path}: {names} jumps by a whole turn, and is unwrapped.")
 
-    def _base(self, series: dict[tuple[str, str], Array]) -> Array:
+    def _base(self, series: Series) -> Array:
         """The rows at which the most often measured position was sampled."""
-        for signal in POSITIONS:
+        for signal in SIGNALS:
             if sampled := [np.isfinite(each) for key, each in series.items() if key[0] == signal]:
                 return max(sampled, key=np.sum)
         raise WorkbenchError(f"{self.table.path} has no row with both a time and a position.")
@@ -178,3 +217,9 @@ class Reader:
             raise WorkbenchError(
                 f"{self.table.path} needs at least two rows of numbers, at different times."
             )
+
+
+def _gathered(column: Array, rows: Array) -> Array:
+    """These rows of a column. Rows that follow one another are not copied."""
+    is_run = (np.diff(rows) == 1).all()
+    return column[rows[0] : rows[-1] + 1] if is_run else column[rows]

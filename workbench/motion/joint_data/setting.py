@@ -2,6 +2,7 @@
 
 import math
 import re
+import shlex
 from dataclasses import dataclass, field
 
 from workbench.errors import WorkbenchError, require_positive, unknown
@@ -9,6 +10,7 @@ from workbench.motion.joint_data.units import folded, si_unit, spelled
 from workbench.parameters import number
 
 _ITEM = re.compile(r"\s*(.+?)\s*[:=]\s*(.*?)\s*", re.DOTALL)
+_SPAN = re.compile(r"(\d{1,9})(?:\s*\.\.\s*(\d{1,9}))?")
 _WITH_UNIT = re.compile(r"(.*?)\s*\(([^()]*)\)")
 _SCALED = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|-)?\s*\*?\s*(.*)", re.IGNORECASE)
 
@@ -29,6 +31,7 @@ class ColumnsSetting:
     topic: str | None = None
     sheet: str | None = None
     rate: float | None = None  # Hz
+    episodes: tuple[int, int] | None = None  # the first and the last to read
 
     @classmethod
     def parse(cls, text: str | None) -> "ColumnsSetting":
@@ -50,7 +53,23 @@ class ColumnsSetting:
         if "rate" in items:
             setting.rate = number("The rate in columns", items.pop("rate").lower().rstrip("hz "))
             require_positive(rate=setting.rate)
+        if "episode" in items:
+            if not (span := _SPAN.fullmatch(items.pop("episode"))):
+                raise WorkbenchError("In columns, episode needs a number, or a range as 0..9.")
+            setting.episodes = int(span[1]), int(span[2] or span[1])
         return setting
+
+    def pairs(self) -> dict[str, str]:
+        """Every item, as it would be written."""
+        span = self.episodes and "..".join(map(str, dict.fromkeys(self.episodes)))
+        parts = {"sheet": self.sheet, "topic": self.topic, "rate": self.rate, "episode": span}
+        return {key: str(value) for key, value in parts.items() if value} | self.items
+
+    def cure(self, *items: str) -> str:
+        """This setting with these items too, ready for a shell."""
+        pairs = self.pairs() | dict(item.split(":", 1) for item in items)
+        text = ",".join(f"{key}:{value}" for key, value in pairs.items())
+        return f"--set columns={shlex.quote(text)}"
 
 
 def choose(text: str, names: list[str]) -> Choice:

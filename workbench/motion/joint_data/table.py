@@ -13,6 +13,7 @@ class Table(ABC):
     names: list[str]
     has_header = True  # False if the names are only "column 1", "column 2", …
     interleaved = False  # whether columns have their own times, so that empty cells are no fault
+    origin = 0.0  # s that were taken off its times, to keep their precision
 
     @abstractmethod
     def numbers(self, columns: list[int]) -> Array:

@@ -34,11 +34,13 @@ FACTORS: dict[str, dict[str, float]] = {  # by SI unit
     "N·m": {"nm": 1, "mnm": 1e-3},
     "N": {"n": 1, "kn": 1e3},
     "A": {"a": 1, "ma": 1e-3},
+    "kg": {"kg": 1, "g": 1e-3},
 }
 FACTORS["rad/s"] = {f"{unit}/s": x for unit, x in FACTORS["rad"].items()} | {"rpm": _TURN / 60}
 FACTORS["m/s"] = {f"{unit}/s": x for unit, x in FACTORS["m"].items()} | {"mm/min": 1e-3 / 60}
 
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
+_WIDE_BRACKETS = str.maketrans("（）［］【】〔〕", "()[][][]")
 _SEPARATOR = re.compile(r"[\s_/.,]+")
 
 
@@ -59,7 +61,7 @@ def si_unit(unit: str) -> str | None:
 
 def split_unit(name: str) -> tuple[str, str]:
     """The stem and the unit of "elbow (deg)" or "elbow_deg". The unit is "" if there is none."""
-    name = name.strip()
+    name = name.strip().translate(_WIDE_BRACKETS)
     if (match := _BRACKETED.fullmatch(name)) and not match[2].isdecimal():
         return match[1], spelled(match[2])
     for gap in _SEPARATOR.finditer(name):

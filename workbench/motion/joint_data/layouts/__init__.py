@@ -19,6 +19,7 @@ from workbench.motion.joint_data.layouts.cell_grid import Grid
 from workbench.motion.joint_data.layouts.csv_table import CsvTable
 from workbench.motion.joint_data.setting import ColumnsSetting
 from workbench.motion.joint_data.table import Table
+from workbench.robot.model import Robot
 
 # Kinds of file that are not lines of cells.
 _FILES: list[Callable[[Path, ColumnsSetting], Table | None]] = [
@@ -34,7 +35,7 @@ _GRIDS: list[Callable[[Grid], Table | None]] = [
 ]
 
 
-def open_table(path: Path, setting: ColumnsSetting) -> Table:
+def open_table(path: Path, setting: ColumnsSetting, robot: Robot) -> Table:
     for read_file in _FILES:
         if table := read_file(path, setting):
             return table

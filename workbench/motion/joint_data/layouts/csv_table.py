@@ -10,6 +10,7 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, warn
 from workbench.motion.joint_data.clock import parse_time
+from workbench.motion.joint_data.conditions import is_switch
 from workbench.motion.joint_data.layouts.cell_grid import Grid, split_rows
 from workbench.motion.joint_data.table import Table
 
@@ -17,6 +18,7 @@ _BLOCK = 5000  # lines that are held as text at one time
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a thousand, or one
 _NUMERAL = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)?")
 _UNFINISHED = re.compile(r"[-+]?([\d.]+[eE][-+]?)?")
+_SWITCH = {"true": "1", "false": "0"}
 _SPACES = dict.fromkeys(map(ord, " \u00a0\u202f\u2009'"), None) | {0x2212: "-"}
 
 
@@ -89,9 +91,12 @@ class CsvTable(Table):
 
     def _cell_by_cell(self, block: list[str], skipped: int, columns: list[int]) -> Array:
         width, cells = len(self.names), []
+        switches = [column for column in columns if is_switch(self.names[column])]
         for line, row in split_rows(self.path, block, self._grid.delimiter, skipped):
             self._lines.append(line)
             row = row + [""] * (width - len(row)) if len(row) <= width else [""] * width
+            for column in switches:
+                row[column] = _SWITCH.get(row[column].lower(), row[column])
             cells += [row[column] or "nan" for column in columns]
         if self._marks != {","}:
             try:
