@@ -14,7 +14,7 @@ import workbench as wb
 from benchmarks.tables import table
 from workbench.robot.nominal import inverse_dynamics
 from workbench.scenario.scenario import Scenario
-from workbench.verdict.plants import unseen_plants
+from workbench.verdict.plants import Plants
 
 DEFAULT = [
     ("puma560", {"controller": controller, "feedforward": feedforward})
@@ -33,7 +33,7 @@ def holds(scenario: Scenario, params: dict[str, float]) -> tuple[float, float]:
     loads = np.abs(inverse_dynamics(robot, poses, 0 * poses, 0 * poses)) / limits
     swing = error = 0.0
     for plant, pose in zip(
-        unseen_plants(scenario, 100, 7), poses[loads.max(axis=1) < 0.7], strict=False
+        Plants.of(scenario).drawn(100, 7), poses[loads.max(axis=1) < 0.7], strict=False
     ):
         still = wb.Trajectory.through(t, pose + 0 * t[:, None])
         hold = wb.Tracking(robot, still, task.controller, feedforward=task.feedforward)

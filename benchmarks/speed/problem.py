@@ -15,8 +15,8 @@ from workbench.locations import MODELS
 from workbench.sim.conditions import Conditions
 from workbench.tuning.objective import search_objective_of
 from workbench.tuning.planning import plan_tuning
+from workbench.verdict.manoeuvres import manoeuvres_for
 from workbench.verdict.margins import COARSE, loop_of
-from workbench.verdict.trials import rest_trials
 
 LIMITS = ("sensitivity_peak", "chatter", "joint_chatter", "rest_error", "effort_swing", "vibration")
 
@@ -29,9 +29,9 @@ def write_problem(folder: Path) -> None:
     for index, plant in enumerate(plants):
         (folder / f"puma-{index}.urdf").write_text(_urdf(plant))
 
-    trial = rest_trials(task, corners)[0]
-    step = trial.run(plan.start, corners.sticky, compiled=True).trace.ref
-    at_rest, measured = np.zeros_like(step), round(trial.hold / 4 / task.timestep)
+    manoeuvre = manoeuvres_for(task, corners)[0]
+    step = manoeuvre.run(plan.start, corners.sticky, compiled=True).trace.ref
+    at_rest, measured = np.zeros_like(step), round(manoeuvre.hold / 4 / task.timestep)
     at_rest[-measured:] = 1 / measured
     loops = [loop_of(task, plant, corners, COARSE) for plant in (corners.light, corners.heavy)]
     to_position, to_velocity = np.moveaxis(np.hstack([each._response for each in loops]), -1, -3)

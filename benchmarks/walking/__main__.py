@@ -18,7 +18,7 @@ from benchmarks.timing import workbench
 from benchmarks.walking.peers import mujoco_speed, overhead
 from workbench.locations import MODELS
 from workbench.sim.self_collision import first_collision
-from workbench.verdict.plants import unseen_plants
+from workbench.verdict.plants import Plants
 
 DATA = Path(pybullet_data.getDataPath())
 WALKERS = {
@@ -83,7 +83,7 @@ def robust_table(folder: Path) -> None:
     def row(name: str) -> list[object]:
         run, seconds = tuned(name, folder / "robust", "--robust", f"--budget={ROBUST_BUDGET}")
         scenario = wb.load(run.source, **run.settings, duration=20)
-        plants = unseen_plants(scenario, PLANTS, seed=1)
+        plants = Plants.of(scenario).drawn(PLANTS, seed=1)
         episodes = [scenario.task.run(run.best_params, plant) for plant in plants]
         speeds = [episode.metrics["speed"] for episode in episodes if not episode.failure]
         span = f"{min(speeds):.2f} to {max(speeds):.2f}"

@@ -4,16 +4,16 @@ import workbench as wb
 from workbench.errors import WorkbenchWarning
 from workbench.sim.conditions import Conditions
 from workbench.tuning.objective import Objective
-from workbench.verdict.plants import tuning_plants, unseen_plants
+from workbench.verdict.plants import Plants
 from workbench.verdict.requirements import Requirements
 
 
 def test_tuning_plants_hold_the_corners_and_unseen_ones_are_others():
-    puma = wb.load("puma560")
-    seen = [(p.payload, p.mass_scale, p.friction_scale, p.delay) for p in tuning_plants(puma)]
+    puma = Plants.of(wb.load("puma560"))
+    seen = [(p.payload, p.mass_scale, p.friction_scale, p.delay) for p in puma.for_tuning()]
     assert {(2.5, 1.2, 1.3, 0.004), (0, 0.8, 0.7, 0.004)} <= set(seen)
-    unseen = unseen_plants(puma, 50, seed=1)
-    assert unseen == unseen_plants(puma, 50, seed=1) != unseen_plants(puma, 50, seed=2)
+    unseen = puma.drawn(50, seed=1)
+    assert unseen == puma.drawn(50, seed=1) != puma.drawn(50, seed=2)
     assert all(
         0 < p.delay < 0.004 and 0 < p.payload < 2.5 and p.encoder_step == 1e-4 for p in unseen
     )
@@ -29,7 +29,9 @@ def test_ideal_gains_are_fragile_and_robust_ones_are_not(pendulum, tmp_path):
     assert sound.robust and sound.failures == 0 and sound.cost_worst < fragile.cost_worst
     assert (fragile.delay_margin or 0) < 0.003 < sound.delay_margin and sound.gain_margin > 1
     assert sound == wb.check(robust, plants=20, seed=3, workers=1)
-    costs = [scenario.task.run(robust.best_params, p).cost for p in unseen_plants(scenario, 20, 3)]
+    costs = [
+        scenario.task.run(robust.best_params, p).cost for p in Plants.of(scenario).drawn(20, 3)
+    ]
     assert sound.costs == costs and sound.cost_worst == max(costs)
 
 
@@ -41,7 +43,7 @@ def test_a_robust_cost_is_the_worst_or_the_mean(quick, tmp_path, mode, combine):
 
 
 def test_a_missed_requirement_spares_the_other_plants_only_past_the_cutoff(quick):
-    plants = tuple(tuning_plants(quick))
+    plants = tuple(Plants.of(quick).for_tuning())
     strict, easy = (Objective(plants, Requirements({"peak_effort": limit})) for limit in (1e-6, 1))
     whole = strict.evaluate(quick.task, quick.defaults)
     cut = strict.evaluate(quick.task, quick.defaults, cutoff=1e6)

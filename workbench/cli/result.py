@@ -15,7 +15,8 @@ def show_result(run: Run) -> dict[str, Any]:
     rows = []
     for p in plan.parameters:
         value = best.params[p.name]
-        rows.append((p.name, p.default, value, p.unit, "on a bound" * p.on_bound(value)))
+        remark = "on a bound" if p.on_bound(value) else ""
+        rows.append((p.name, p.default, value, p.unit, remark))
     fixed = [(name, value, value, "", "fixed") for name, value in plan.fixed.items()]
     table(["Parameter", "Before", "After", "Unit", ""], rows + fixed)
 
@@ -77,13 +78,7 @@ def show_verdict(verdict: Verdict, task: Task) -> None:
         )
     for note in verdict.notes:
         say(f"Note: {note}.")
-    stability = {True: "stable; ", False: "UNSTABLE; ", None: ""}[verdict.stable]
-    say(
-        f"{'Robust' if verdict.robust else 'Fragile'} on the corners and {verdict.plants} unseen "
-        f"plants: {stability}{verdict.failures} fail; cost {figure(verdict.cost_median)} at the "
-        f"median and {figure(verdict.cost_worst)} at worst",
-        "bold green" if verdict.robust else "bold yellow",
-    )
+    say(verdict.summary, "bold green" if verdict.robust else "bold yellow")
     for reason in verdict.reasons:
         say(f"- {reason}.")
 

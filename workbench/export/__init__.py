@@ -8,7 +8,7 @@ from workbench.export.gait_csv import gait_csv
 from workbench.export.ros2_control import ros2_control
 from workbench.runs.run import Run
 from workbench.runs.storage import FORMAT, to_json
-from workbench.tuning.check import doubt_about
+from workbench.tuning.check import warning_about
 
 
 def _json(run: Run) -> str:
@@ -22,8 +22,8 @@ def _json(run: Run) -> str:
         "params": run.best_params,
         "units": {parameter.name: parameter.unit for parameter in parameters},
     }
-    if doubt := doubt_about(run):
-        record["warning"] = doubt
+    if warning := warning_about(run):
+        record["warning"] = warning
     return to_json(record, indent=2) + "\n"
 
 

@@ -9,7 +9,7 @@ from workbench.control.controller import LinearGains, Setup
 from workbench.errors import WorkbenchError
 from workbench.runs.run import Run
 from workbench.sim.conditions import Conditions
-from workbench.tuning.check import doubt_about
+from workbench.tuning.check import warning_about
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ def tuned_law(run: Run, format: str) -> TunedLaw:
 
 
 def warning_lines(run: Run) -> list[str]:
-    """The doubt about a run's gains, if there is one, in words that cannot end any comment."""
-    doubt = doubt_about(run)
-    plain = re.sub(r"[^\w .,:;=%()'<>+-]", " ", doubt or "", flags=re.ASCII)
-    return textwrap.wrap(f"WARNING: {plain}", 94) if doubt else []
+    """The warning about a run's gains, if there is one, in words that cannot end any comment."""
+    warning = warning_about(run)
+    plain = re.sub(r"[^\w .,:;=%()'<>+-]", " ", warning or "", flags=re.ASCII)
+    return textwrap.wrap(f"WARNING: {plain}", 94) if warning else []

@@ -11,9 +11,9 @@ from workbench.runs.storage import FORMAT, read_json, write_json
 from workbench.scenario.scenario import Scenario
 from workbench.tuning.objective import default_timeout
 from workbench.verdict.judge import Judge, Progress
-from workbench.verdict.plants import Corners, require_imperfections
+from workbench.verdict.plants import Corners, Plants, require_imperfections
 from workbench.verdict.requirements import requirements_for
-from workbench.verdict.rules import ADJUSTABLE, RULES
+from workbench.verdict.rules import ADJUSTABLE, REVISION
 from workbench.verdict.verdict import Verdict
 from workbench.workers.executor import Executor
 from workbench.workers.launch import open_executor
@@ -53,16 +53,24 @@ def check(
         )
     compiled = not stored or stored.plan.checks_may_compile
     with open_executor(scenario.task, workers, default_timeout(scenario)) as executor:
-        judge = Judge(scenario, values, executor, required | looser.upper, compiled)
+        judge = Judge(
+            scenario.task, Plants.of(scenario), values, executor, required | looser.upper, compiled
+        )
         if stored and not params and not require:
             return store_verdict(stored, judge, plants, seed, True, progress)
         return judge.verdict(plants, seed, True, progress=progress)
 
 
 def judge_of(run: Run, params: Params, executor: Executor, corners: Corners | None = None) -> Judge:
-    plan = run.plan
+    plan, scenario = run.plan, run.scenario()
     return Judge(
-        run.scenario(), params, executor, plan.requirements, plan.checks_may_compile, corners
+        scenario.task,
+        Plants.of(scenario),
+        params,
+        executor,
+        plan.requirements,
+        plan.checks_may_compile,
+        corners,
     )
 
 
@@ -79,7 +87,7 @@ def stored_verdict(run: Run) -> Verdict | None:
     if not (run.path / "check.json").exists():
         return None
     record = read_json(run.path / "check.json", "check")
-    if record.get("rules") != RULES:
+    if record.get("rules") != REVISION:
         return None
     try:
         verdict = Verdict(**{key: value for key, value in record.items() if key != "format"})
@@ -88,13 +96,14 @@ def stored_verdict(run: Run) -> Verdict | None:
     return verdict if verdict.trial == run.best().number else None
 
 
-def doubt_about(run: Run) -> str | None:
+def warning_about(run: Run) -> str | None:
     """Why a run's parameters are not known to be fit for a machine."""
     if not run.plan.scenario:
         return "These parameters are unchecked: they were tried on a machine, but have no verdict."
     verdict = stored_verdict(run)
     if not verdict:
-        older = " Their stored verdict is out of date." * (run.path / "check.json").exists()
+        is_outdated = (run.path / "check.json").exists()
+        older = " Their stored verdict is out of date." if is_outdated else ""
         return f"These parameters are unchecked.{older} Run `workbench check` before you use them."
     return None if verdict.robust else f"This result is fragile: {'; '.join(verdict.reasons)}."
 

@@ -15,9 +15,9 @@ from workbench.sim.conditions import Conditions
 from workbench.tasks.episode import Episode
 from workbench.tasks.task import Task
 from workbench.verdict import margins
+from workbench.verdict.manoeuvres import REST_UNITS, manoeuvres_for
 from workbench.verdict.plants import Corners
 from workbench.verdict.requirements import Requirements, needs_step
-from workbench.verdict.trials import REST_UNITS, rest_trials
 
 _SLACK = 0.01  # a search's quick margins keep this far inside their limits, so the full ones pass
 _ROWS = 1000  # of a long episode's trace: a score needs none
@@ -90,11 +90,11 @@ class Objective:
         self, task: Task, params: Params, plant: Conditions, corners: Corners
     ) -> dict[str, float]:
         """After a step in the most loaded pose. One that diverges misses its limits by far."""
-        trial = rest_trials(task, corners)[0]
-        episode = trial.run(params, plant, self.compiled)
+        step = manoeuvres_for(task, corners)[0]
+        episode = step.run(params, plant, self.compiled)
         if episode.failure:
             return dict.fromkeys(REST_UNITS, 10.0)
-        return {name: float(values.max()) for name, values in trial.at_rest(episode).items()}
+        return {name: float(values.max()) for name, values in step.at_rest(episode).items()}
 
 
 class _Tally:

@@ -12,7 +12,7 @@ from workbench.scenario.scenario import Scenario
 from workbench.tasks.task import Task
 from workbench.tuning.robust_start import designed_parameters
 from workbench.verdict.margins import MARGIN_UNITS, has_margins
-from workbench.verdict.plants import Corners, corner_plants, tuning_plants
+from workbench.verdict.plants import Corners, Plants, require_imperfections
 from workbench.verdict.requirements import LOOP_UNITS, Requirements, requirements_for
 from workbench.verdict.rules import PEAK_LIMIT, integrates, limits_for
 
@@ -49,8 +49,13 @@ def plan_tuning(
     wanted = requirements_for(
         task, require.items() if isinstance(require, Mapping) else require or ()
     )
-    plants = tuning_plants(scenario) if mode else [scenario.conditions]
-    corners = Corners.of(corner_plants(scenario) if mode else plants)
+    if mode:
+        require_imperfections(scenario)
+        allowed = Plants.of(scenario)
+        plants, corners = allowed.for_tuning(), allowed.corners
+    else:
+        plants = [scenario.conditions]
+        corners = Corners.of(plants)
 
     # The defaults for the harshest plant are a start that works on all of them.
     linear = has_margins(task, scenario.defaults)

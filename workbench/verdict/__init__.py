@@ -1,1 +1,1 @@
-"""Judging parameters: margins, trials, plants and requirements. It knows nothing of runs."""
+"""Judging parameters: margins, manoeuvres, plants and requirements. It knows nothing of runs."""

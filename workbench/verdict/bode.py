@@ -8,25 +8,24 @@ from workbench.arrays import Array
 from workbench.charts import Band, Chart, Line, Panel
 from workbench.control.controller import linearised
 from workbench.parameters import Params
-from workbench.scenario.scenario import Scenario
+from workbench.tasks.task import Task
 from workbench.verdict.linear_loop import LinearLoop
 from workbench.verdict.margins import has_margins
-from workbench.verdict.plants import Corners, corner_plants, plant_at
+from workbench.verdict.plants import Plants
 from workbench.verdict.poses import poses_for
 
 _POINTS = 160
 _FLOOR = -360  # of a phase, which a delay takes ever lower
-_SPREAD = "corners and poses"
 
 
-def bode_charts(scenario: Scenario, params: Params) -> list[Chart]:
+def bode_charts(task: Task, plants: Plants, params: Params) -> list[Chart]:
     """One chart, or none if the loop cannot be linearised."""
-    task = scenario.task.for_search
+    task = task.for_search
     if not has_margins(task, params):
         return []
-    corners = Corners.of(corner_plants(scenario))
+    corners = plants.corners
     usual = poses_for(task, corners).usual
-    centre = plant_at(scenario, dict.fromkeys(scenario.imperfections, 0.5))
+    centre = plants.centre
     loops = [LinearLoop(task, each, usual, usual[:0], _POINTS) for each in (centre, *corners.all)]
     omega = min((loop.frequencies for loop in loops), key=max)[:-1]
     gains, phases = [], []
@@ -65,11 +64,11 @@ def _panel(
     joint: str, label: str, hertz: Array, curves: Array, critical: float, is_first: bool
 ) -> Panel:
     """The first of `curves` is the mid-range plant's. Only the first panel has a legend."""
+    line_name, band_name = ("mid-range plant", "corners and poses") if is_first else ("", "")
     lines = [
-        Line("mid-range plant" * is_first, hertz, np.where(curves[0] < _FLOOR, np.nan, curves[0])),
+        Line(line_name, hertz, np.where(curves[0] < _FLOOR, np.nan, curves[0])),
         Line("", hertz[[0, -1]], np.full(2, critical), guide=True),
     ]
-    band = Band(
-        _SPREAD * is_first, hertz, *np.clip([curves.min(axis=0), curves.max(axis=0)], _FLOOR, None)
-    )
+    shown = np.maximum(curves, _FLOOR)
+    band = Band(band_name, hertz, shown.min(axis=0), shown.max(axis=0))
     return Panel(joint, "frequency (Hz)", label, lines, band=band, log_x=True)

@@ -6,10 +6,10 @@ from workbench.arrays import Array
 from workbench.parameters import Params
 from workbench.sim.conditions import Conditions
 from workbench.tasks.task import Task
+from workbench.verdict.manoeuvres import Manoeuvre, manoeuvres_for
 from workbench.verdict.margins import Margins, has_margins, margins_of
 from workbench.verdict.plants import Corners
 from workbench.verdict.rules import Fault, Rules
-from workbench.verdict.trials import RestTrial, rest_trials
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Examination:
     compiled: bool  # whether whatever gives no reported cost may run in compiled code
     episode: bool = False  # run the task
     reports_cost: bool = False  # its cost is a result, and so comes from PyBullet
-    trial: int | None = None  # which of the trials at rest to run, counting round and round
+    manoeuvre: int | None = None  # which one to run, counting round and round
     margins: bool = False
 
 
@@ -31,7 +31,7 @@ class Findings:
     faults: list[Fault] = field(default_factory=list)
     cost: float | None = None  # of the task, if it ran and finished
     chatter: float | None = None
-    rest: dict[str, Array] | None = None  # of the trial, if it ran and finished
+    rest: dict[str, Array] | None = None  # of the manoeuvre, if it ran and finished
     margins: Margins | None = None
 
 
@@ -49,24 +49,24 @@ def examine(whole_task: Task, job: Examination) -> Findings:
             found.faults += rules.of_chatter(episode)
             if task.is_arm:
                 found.faults += rules.of_following(episode, "in the task")
-    if task.is_arm and job.trial is not None:
-        trials = rest_trials(task, job.corners)
-        _try(trials[job.trial % len(trials)], job, rules, found)
+    if task.is_arm and job.manoeuvre is not None:
+        manoeuvres = manoeuvres_for(task, job.corners)
+        _try(manoeuvres[job.manoeuvre % len(manoeuvres)], job, rules, found)
     return found
 
 
-def _try(trial: RestTrial, job: Examination, rules: Rules, found: Findings) -> None:
-    episode = trial.run(job.params, job.plant, job.compiled)
-    found.faults += rules.of_episode(episode, f"in {trial.name}")
+def _try(manoeuvre: Manoeuvre, job: Examination, rules: Rules, found: Findings) -> None:
+    episode = manoeuvre.run(job.params, job.plant, job.compiled)
+    found.faults += rules.of_episode(episode, f"in {manoeuvre.name}")
     if episode.failure:
         return
-    if trial.is_followed:
-        found.faults += rules.of_following(episode, f"in {trial.name}")
-    rest = trial.at_rest(episode)
+    if manoeuvre.is_followed:
+        found.faults += rules.of_following(episode, f"in {manoeuvre.name}")
+    rest = manoeuvre.at_rest(episode)
     still_moving = rest["vibration"].max() > job.limits["vibration"]
     gently = rest["effort_swing"].max() <= job.limits["effort_swing"]
-    if still_moving and gently and trial.hold < trial.patient.hold:
-        _try(trial.patient, job, rules, found)
+    if still_moving and gently and manoeuvre.hold < manoeuvre.patient.hold:
+        _try(manoeuvre.patient, job, rules, found)
     else:
         found.rest = rest
-        found.faults += rules.of_rest(rest, trial.name)
+        found.faults += rules.of_rest(rest, manoeuvre.name)

@@ -11,13 +11,13 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.parameters import Params
-from workbench.scenario.scenario import Scenario
 from workbench.sim.conditions import Conditions
+from workbench.tasks.task import Task
 from workbench.verdict.examination import Examination, Findings, examine
+from workbench.verdict.manoeuvres import manoeuvres_for
 from workbench.verdict.margins import has_margins, of_worst_joint, worst
-from workbench.verdict.plants import Corners, corner_plants, in_words, plant_at, unseen_plants
-from workbench.verdict.rules import Fault, Rules, limits_for, scenario_faults
-from workbench.verdict.trials import rest_trials
+from workbench.verdict.plants import Corners, Plants
+from workbench.verdict.rules import Fault, Rules, limits_for, task_faults
 from workbench.verdict.verdict import DELAYS, GAINS, ByJoint, Verdict
 from workbench.workers.executor import Executor, Lost
 
@@ -25,30 +25,31 @@ Progress = Callable[[int, int], None]  # plants done, of how many
 
 
 class Judge:
-    """Judges `params` with an `executor` of the scenario's task.
+    """Judges `params` on `plants`, with an `executor` of the `task`.
 
     `required` are the user's own upper limits. With `compiled`, what gives no reported cost runs in
-    compiled code where it can. `corners` replace those of the scenario's imperfections.
+    compiled code where it can. `corners` replace those of the plants.
     """
 
     def __init__(
         self,
-        scenario: Scenario,
+        task: Task,
+        plants: Plants,
         params: Params,
         executor: Executor,
         required: Mapping[str, float] | None = None,
         compiled: bool = True,
         corners: Corners | None = None,
     ) -> None:
-        self._scenario, self._executor, self._task = scenario, executor, scenario.task.for_search
-        self._corners = corners = corners or Corners.of(corner_plants(scenario))
+        self._task, self._plants, self._executor = task.for_search, plants, executor
+        self._corners = corners = corners or plants.corners
         limits = limits_for(self._task, params, corners.light, required or {})
         self._rules = Rules(self._task, corners, limits)
         self._job = functools.partial(
             Examination, dict(params), corners=corners, limits=limits, compiled=compiled
         )
         self._is_linear = has_margins(self._task, params)
-        self._centre = plant_at(scenario, dict.fromkeys(scenario.imperfections, 0.5))
+        self._centre = plants.centre
 
     @functools.cached_property
     def linear(self) -> list[Findings]:
@@ -58,11 +59,11 @@ class Judge:
 
     @functools.cached_property
     def at_corners(self) -> list[Findings]:
-        """Those, and the task and every trial on the hardest corners."""
+        """Those, and the task and every manoeuvre on the hardest corners."""
         plants = self._corners.hardest
-        trials = range(len(rest_trials(self._task, self._corners)) if self._task.is_arm else 0)
+        count = len(manoeuvres_for(self._task, self._corners)) if self._task.is_arm else 0
         jobs = [self._job(plant, episode=True) for plant in plants]
-        jobs += [self._job(plant, trial=trial) for plant in plants for trial in trials]
+        jobs += [self._job(plant, manoeuvre=k) for plant in plants for k in range(count)]
         return [*self.linear, *self._examined(jobs)]
 
     def loop_metrics(self) -> dict[str, float]:
@@ -81,13 +82,13 @@ class Judge:
         trial: int | None = None,
         progress: Progress | None = None,
     ) -> Verdict:
-        """Each of `count` unseen plants gets the task, and one of the trials in turn."""
+        """Each of `count` unseen plants gets the task, and one of the manoeuvres in turn."""
         mild = self._job(
             dataclasses.replace(self._centre, delay=0), episode=True, reports_cost=True
         )
         jobs = [
-            self._job(plant, episode=True, reports_cost=True, trial=k)
-            for k, plant in enumerate(unseen_plants(self._scenario, count, seed))
+            self._job(plant, episode=True, reports_cost=True, manoeuvre=k)
+            for k, plant in enumerate(self._plants.drawn(count, seed))
         ]
         findings = []
         for found in self._examined([mild, *jobs]):
@@ -96,7 +97,7 @@ class Judge:
                 progress(len(findings) - 1, count)
         baseline, *unseen = findings
         everything = [*self.at_corners, baseline, *unseen]
-        reasons = scenario_faults(self._task, self._scenario.imperfections)
+        reasons = task_faults(self._task, self._plants.ranges)
         reasons += self._reasons(everything, baseline.cost)
 
         costs = [each.cost for each in unseen if each.cost is not None]
@@ -125,7 +126,7 @@ class Judge:
         return self._with_tolerances(verdict) if thorough else verdict
 
     def _with_tolerances(self, verdict: Verdict) -> Verdict:
-        harm = {name: self._harm(name) for name in self._scenario.imperfections}
+        harm = {name: self._harm(name) for name in self._plants.ranges}
         ranked = sorted(harm, key=harm.__getitem__, reverse=True)
         return dataclasses.replace(
             verdict,
@@ -137,7 +138,7 @@ class Judge:
 
     def _harm(self, name: str) -> float:
         """The worst cost with one imperfection alone."""
-        plants = dict.fromkeys(plant_at(self._scenario, {name: end}) for end in (0, 1))
+        plants = dict.fromkeys(self._plants.at({name: end}) for end in (0, 1))
         jobs = [self._job(plant, episode=True, reports_cost=True) for plant in plants]
         return max(math.inf if each.cost is None else each.cost for each in self._examined(jobs))
 
@@ -145,7 +146,7 @@ class Judge:
         """The last of `steps` up to which the mid-range plant is stable, and does the task and a
         step; None if the first is too much. A thin margin is no fault here."""
         plants = [dataclasses.replace(self._centre, **dict[str, Any]({name: s})) for s in steps]
-        jobs = [self._job(plant, episode=True, trial=0, margins=True) for plant in plants]
+        jobs = [self._job(plant, episode=True, manoeuvre=0, margins=True) for plant in plants]
         tolerated = None
         for step, found in zip(steps, self._examined(jobs), strict=True):
             if {fault.rule for fault in self._faults(found, baseline)} - {"peak", "rest error"}:
@@ -177,7 +178,7 @@ class Judge:
             fault, plant = max(broken[rule], key=lambda case: case[0].severity)
             joints = sorted({j for each, _ in broken[rule] for j in each.joints}, key=order.index)
             others = len({other for _, other in broken[rule]}) - 1
-            where = in_words(self._scenario.imperfections, plant)
+            where = self._plants.in_words(plant)
             where += f", and on {others} more" if others else ""
             named = f"{', '.join(joints)}: " if joints else ""
             reasons.append(f"{named}{fault.what} on {where}. To cure it, {fault.cure}")

@@ -25,7 +25,7 @@ class Poses:
 
     usual: Array  # they bound the task, and all but the hardest tenth of the workspace
     extreme: Array  # they bound the rest, which is near the singular poses or at full stretch
-    holds: Array  # for trials at rest: the most loaded first, the task's last, and the hardest
+    holds: Array  # for manoeuvres: the most loaded first, the task's last, and the hardest
     envelope: Envelope
 
 

@@ -10,8 +10,8 @@ from workbench.errors import WorkbenchError, require_non_negative, unknown
 from workbench.parameters import number
 from workbench.tasks.step_metrics import STEP_UNITS
 from workbench.tasks.task import Task
+from workbench.verdict.manoeuvres import REST_UNITS
 from workbench.verdict.margins import MARGIN_UNITS
-from workbench.verdict.trials import REST_UNITS
 
 LOOP_UNITS = MARGIN_UNITS | {"growth_rate": "1/s"} | REST_UNITS
 

@@ -16,7 +16,7 @@ from workbench.verdict.margins import Margins
 from workbench.verdict.plants import Corners
 from workbench.verdict.poses import poses_for
 
-RULES = 2  # raise it with any change: a stored verdict of other rules is never shown
+REVISION = 2  # of these rules. Raise it with any change: a verdict of another is never shown.
 PEAK_LIMIT = 2.0
 ADJUSTABLE = ("sensitivity_peak", "rest_error", "chatter")  # a user may require a looser limit
 _SLIDE = 0.1  # m for each rad of a limit
@@ -67,7 +67,7 @@ class Rules:
     limits: dict[str, float]
 
     def of_episode(self, episode: Episode, during: str) -> Iterator[Fault]:
-        """For the task itself, and for the motion of a trial."""
+        """For the task itself, and for a manoeuvre."""
         if episode.failure:
             cure = f"{self._retune}, or give the drives an easier motion"
             yield Fault("fails", (), f"{during}, the episode ends early ({episode.failure})", cure)
@@ -189,7 +189,7 @@ class Rules:
         )
 
 
-def scenario_faults(task: Task, ranges: Mapping[str, Range]) -> list[str]:
+def task_faults(task: Task, ranges: Mapping[str, Range]) -> list[str]:
     """What is wrong whatever the parameters are."""
     reasons = [shortfall.message for shortfall in task.shortfalls() if shortfall.serious]
     if task.is_arm and ranges.get("payload", (0, 0))[1] > 0 and not _carries_tool(task):

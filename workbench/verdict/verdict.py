@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from workbench.tasks.task import Task
 from workbench.verdict.requirements import unit_of
-from workbench.verdict.rules import RULES
+from workbench.verdict.rules import REVISION
 
 DELAYS = [ms / 1000 for ms in (0, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 32, 50)]
 GAINS = [1, 1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 4, 6, 8]
@@ -29,7 +29,7 @@ def heading(task: Task, name: str) -> str:
     return f"{HEADINGS[name]} ({unit})" if unit else HEADINGS[name]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Verdict:
     """A cost is None where there was no finished episode."""
 
@@ -49,7 +49,7 @@ class Verdict:
     margins: ByJoint  # each joint's worst
     rest: ByJoint
     notes: list[str]
-    rules: int = RULES
+    rules: int = REVISION
     # From a full check only. A margin is the largest step of DELAYS or GAINS that is tolerated.
     delay_margin: float | None = None
     gain_margin: float | None = None
@@ -59,12 +59,32 @@ class Verdict:
     @property
     def tolerances(self) -> tuple[str, str]:
         """The delay and the gain that are tolerated, in words."""
-        delay, gain = self.delay_margin, self.gain_margin
-        return (
-            f"{1000 * delay:g} ms of delay{' or more' * (delay == DELAYS[-1])}"
-            if delay
-            else "no delay",
-            f"{gain:g} times its gain{' or more' * (gain == GAINS[-1])}"
-            if gain and gain > 1
-            else "no more gain",
-        )
+        delay, gain = "no delay", "no more gain"
+        if self.delay_margin:
+            delay = f"{1000 * self.delay_margin:g} ms of delay"
+        if self.delay_margin == DELAYS[-1]:
+            delay += " or more"
+        if self.gain_margin and self.gain_margin > 1:
+            gain = f"{self.gain_margin:g} times its gain"
+        if self.gain_margin == GAINS[-1]:
+            gain += " or more"
+        return delay, gain
+
+    @property
+    def summary(self) -> str:
+        """The verdict in one line."""
+        outcome = "Robust" if self.robust else "Fragile"
+        facts = [f"{self.failures} fail"]
+        if self.stable is not None:
+            facts.insert(0, "stable" if self.stable else "UNSTABLE")
+        if self.cost_median is not None:
+            facts.append(
+                f"cost {self.cost_median:.4g} at the median and {self.cost_worst:.4g} at worst"
+            )
+        return f"{outcome} on the corners and {self.plants} unseen plants: {'; '.join(facts)}"
+
+    def __repr__(self) -> str:
+        lines = [self.summary]
+        lines += [f"- {reason}." for reason in self.reasons]
+        lines += [f"Note: {note}." for note in self.notes]
+        return "\n".join(lines)

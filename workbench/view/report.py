@@ -15,10 +15,11 @@ from workbench.files import write_atomically
 from workbench.runs.run import Run
 from workbench.tasks.episode import Episode
 from workbench.tasks.task import Task
-from workbench.tuning.check import doubt_about, stored_verdict
+from workbench.tuning.check import stored_verdict, warning_about
 from workbench.tuning.confirmation import chaos_of, outcome_at_start
 from workbench.tuning.hardware.summary import summary
 from workbench.verdict.bode import bode_charts
+from workbench.verdict.plants import Plants
 from workbench.verdict.requirements import unit_of
 from workbench.verdict.verdict import HEADINGS, heading
 from workbench.view.convergence import History, draw_convergence, draw_landscape
@@ -90,7 +91,11 @@ def _drawings(
         title = "The cost landscape, interpolated between the finished trials"
         search += [Drawing("landscape", title, [title], partial(draw_landscape, history, run.plan))]
     charts = replay.scenario.task.charts(episode) if replay and episode else []
-    bode = bode_charts(replay.scenario, replay.params) if replay else []
+    bode = (
+        bode_charts(replay.scenario.task, Plants.of(replay.scenario), replay.params)
+        if replay
+        else []
+    )
     return {
         "bode": [Drawing.of(chart) for chart in bode],
         "charts": [Drawing.of(chart) for chart in charts],
@@ -112,7 +117,7 @@ def _result(run: Run, task: Task | None) -> dict[str, Any]:
         "command": reproducing(run) if run.plan.scenario else None,
         "unit_of": lambda metric: unit_of(task, metric) if task else "",
         "headings": {name: heading(task, name) if task else HEADINGS[name] for name in HEADINGS},
-        "doubt": doubt_about(run),
+        "warning": warning_about(run),
         "chaos": chaos_of(run),
         "version": __version__,
     }

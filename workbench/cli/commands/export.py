@@ -9,14 +9,14 @@ from workbench.errors import warn
 from workbench.export import export
 from workbench.files import write_atomically
 from workbench.runs.run import Run
-from workbench.tuning.check import doubt_about
+from workbench.tuning.check import warning_about
 
 
 def main(args: Namespace) -> dict[str, Any]:
     run = Run(args.run)
     text = export(run, args.format)
-    if doubt := doubt_about(run):
-        warn(doubt)
+    if warning := warning_about(run):
+        warn(warning)
     if args.out:
         with write_atomically(args.out) as temporary:
             temporary.write_text(text, encoding="utf-8")

@@ -14,11 +14,11 @@ from workbench.runs.run import Run
 from workbench.runs.storage import read_json, write_json
 from workbench.tuning.hardware.settings import MODEL_FOLDER
 from workbench.verdict.examination import Examination, examine
+from workbench.verdict.manoeuvres import manoeuvres_for
 from workbench.verdict.margins import has_margins, quick_growth_rate, quick_margins
-from workbench.verdict.plants import Corners, corner_plants, in_words, tuning_plants
+from workbench.verdict.plants import Plants
 from workbench.verdict.poses import poses_for
 from workbench.verdict.rules import limits_for
-from workbench.verdict.trials import rest_trials
 
 _DANGERS = ("unstable", "peak", "oscillates", "fails")  # of the verdict's rules
 _RINGING = 3.0  # a sensitivity peak. The verdict's 2 would leave a robust result no room to move.
@@ -33,10 +33,11 @@ class Model:
 
     def __init__(self, simulated: Run, wary: bool) -> None:
         self._run, self._wary = simulated, wary
-        self._scenario = scenario = simulated.scenario()
+        scenario = simulated.scenario()
         self._task = task = scenario.task.for_search
-        self._plants = tuning_plants(scenario) if scenario.imperfections else [scenario.conditions]
-        self._corners = Corners.of(corner_plants(scenario))
+        self._allowed = allowed = Plants.of(scenario)
+        self._plants = allowed.for_tuning() if allowed.ranges else [allowed.plain]
+        self._corners = allowed.corners
         self._compiled = simulated.plan.checks_may_compile
         self._shapes_margins = task.tunes_gains and has_margins(task, scenario.defaults)
         self._costs_at = functools.cache(self._simulate)
@@ -74,7 +75,7 @@ class Model:
                 return f"the model raises an error ({describe(error)})"
             for fault in faults:
                 if fault.rule in _DANGERS:
-                    return f"{fault.what} on {in_words(self._scenario.imperfections, job.plant)}"
+                    return f"{fault.what} on {self._allowed.in_words(job.plant)}"
         return None
 
     def safe_start(self, parameters: Sequence[Parameter]) -> list[Parameter]:
@@ -100,7 +101,7 @@ class Model:
         )
 
     def _examinations(self, params: Params) -> Iterator[Examination]:
-        """The margins on every corner; the task and the trials at rest on the hardest."""
+        """The margins on every corner; the task and the manoeuvres on the hardest."""
         task, corners = self._task, self._corners
         limits = limits_for(task, params, corners.light, self._run.plan.requirements)
         limits["sensitivity_peak"] = self._peak_limit
@@ -108,10 +109,10 @@ class Model:
             Examination, params, corners=corners, limits=limits, compiled=self._compiled
         )
         yield from (job(plant, margins=True) for plant in corners.all)
-        trials = len(rest_trials(task, corners)) if task.is_arm and task.tunes_gains else 0
+        count = len(manoeuvres_for(task, corners)) if task.is_arm and task.tunes_gains else 0
         for plant in corners.hardest:
             yield job(plant, episode=True)
-            yield from (job(plant, trial=trial) for trial in range(trials))
+            yield from (job(plant, manoeuvre=k) for k in range(count))
 
     @functools.cached_property
     def _cautious(self) -> Array:

@@ -1,4 +1,4 @@
-"""Trials beyond the task, for any controller of an arm. Each ends at rest, where it is measured."""
+"""Test motions beyond the task, for any controller of an arm. Each is measured at rest."""
 
 import dataclasses
 import functools
@@ -30,7 +30,7 @@ _HEADROOM = 0.7  # of a speed limit, and of what gravity leaves of an effort lim
 
 
 @dataclass(frozen=True, eq=False)
-class RestTrial:
+class Manoeuvre:
     """The `task`'s robot and controller follow `approach`, and hold its end for `hold` seconds."""
 
     name: str  # completes "… at rest after"
@@ -58,7 +58,7 @@ class RestTrial:
         }
 
     @functools.cached_property
-    def patient(self) -> "RestTrial":
+    def patient(self) -> "Manoeuvre":
         """The same with the longest hold, to tell a slow approach from an oscillation."""
         return dataclasses.replace(self, hold=_HOLD_LASTS[1])
 
@@ -75,21 +75,21 @@ class RestTrial:
 
 
 @functools.lru_cache(maxsize=4)
-def rest_trials(task: Task, corners: Corners) -> list[RestTrial]:
+def manoeuvres_for(task: Task, corners: Corners) -> list[Manoeuvre]:
     """A step, a swing that no task has, and a move to each of several poses."""
     robot, dt, poses = task.robot, task.timestep, poses_for(task, corners)
     cautious = pid_design(dataclasses.replace(task.setup(corners.heavy), envelope=poses.envelope))
     hold = float(np.clip(5 * (cautious["kp"] / cautious["ki"]).max(), *_HOLD_LASTS))
     # A robot that balances a passive joint must leave its reference to do so.
     is_rigid = not passive_joints(robot)
-    trials = [
-        RestTrial("a step", task, _step(robot, poses.holds[0], dt), hold),
-        RestTrial("an unseen motion", task, _swing(robot, task.poses[0], dt), hold, is_rigid),
+    manoeuvres = [
+        Manoeuvre("a step", task, _step(robot, poses.holds[0], dt), hold),
+        Manoeuvre("an unseen motion", task, _swing(robot, task.poses[0], dt), hold, is_rigid),
     ]
     for pose in poses.holds:
         place = ", ".join(f"{position:.2f}" for position in pose)
-        trials.append(RestTrial(f"a move to ({place})", task, _move(robot, pose, dt), hold))
-    return trials
+        manoeuvres.append(Manoeuvre(f"a move to ({place})", task, _move(robot, pose, dt), hold))
+    return manoeuvres
 
 
 def _step(robot: Robot, pose: Array, dt: float) -> Trajectory:
