@@ -32,10 +32,15 @@ JOURNEY = {
     "record": ["record", "run", "--out", "a.gif", "--size", "64x64", "--fps", 1],
     "compare": ["compare", "sphere", "--optimizers", "random", "--seeds", 1, "--budget", 5],
     "new": ["new", PENDULUM, "--out", "script.py"],
+    "excite": ["excite", PENDULUM, "--out", "motion.csv", "--budget", 4, "--set", "duration=3"],
+    "run --csv": ["run", PENDULUM, "--set", "trajectory=motion.csv", "--csv", "log.csv"],
+    "run --log": ["run", PENDULUM, "--set", "trajectory=motion.csv", "--log", "log.csv"],
+    "fit": ["fit", PENDULUM, "log.csv", "--out", "fitted.urdf"],
     "hardware": ["hardware", "run", "--out", "machine", "--optimizer", "random"],
     "ask": ["ask", "machine"],
     "tell": ["tell", "machine", "--trial", 0, "--cost", 1],
 }
+SCENARIOS = {"puma560": {}, "snake": {}, "arm5": {}, "nc-table": {}, "quadruped": {"duration": 4}}
 
 
 def printed(*words):
@@ -77,7 +82,7 @@ def attributes():
     """Of the objects that the manual describes."""
     run = wb.Run("run")
     scenario, trial = run.scenario(), next(run.trials())
-    episode = scenario.run()
+    episode, verdict = scenario.run(), wb.check(run, plants=1)
     described = {
         "run": (run, "path best_params best_cost evaluations scenario requirements_met trials"),
         "scenario": (scenario, "parameters defaults settings run"),
@@ -89,6 +94,7 @@ def attributes():
             scenario.task.setup(scenario.conditions),
             "joints dt effort_limit damping inertia lag each_joint",
         ),
+        "verdict": (verdict, " ".join(vars(verdict))),
         "Trajectory": (wb.Trajectory, "times through"),
         "minimum": (wb.minimize(sum, [(0, 1)], budget=2), "x cost evaluations history"),
     }
@@ -118,8 +124,8 @@ def keys(prefix, value, depth=3):
 def json_keys():
     for name, words in JOURNEY.items():
         yield from keys(f"{name} --json ", json.loads(printed(*words, "--json")))
-    for name in ("puma560", "snake", "arm5", "nc-table"):
-        scenario = wb.load(name)
+    for name, settings in SCENARIOS.items():
+        scenario = wb.load(name, **settings)
         yield from keys(f"{name} setting ", scenario.settings)
         yield from keys(f"{name} parameter ", scenario.defaults)
         yield from keys(f"{name} metric ", scenario.run().metrics)

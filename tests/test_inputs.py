@@ -1,15 +1,11 @@
-import json
-import os
 import sqlite3
-import subprocess
-import sys
 from pathlib import Path
 
 import pybullet_data
 import pytest
 
 import workbench as wb
-from workbench.inputs import fingerprint, fingerprinting, is_unchanged, note_input
+from workbench.inputs import fingerprint, gathering, input_file
 
 SCRIPT = """
 import mimetypes
@@ -43,42 +39,24 @@ def test_a_projects_inputs_count_wherever_it_lies_and_nothing_else(folder, pendu
     }
     for name, text in files.items():
         (project / name).write_text(text)
-    assert set(wb.load(project / "scenario.py").inputs) == {str(project / name) for name in files}
+    assert set(wb.load(project / "scenario.py").inputs.read) == {project / name for name in files}
 
 
 @pytest.mark.filterwarnings("ignore")
 def test_a_robot_that_came_with_a_library_is_an_input():
     path = Path(pybullet_data.getDataPath(), "cartpole.urdf")
-    assert list(wb.load(path, duration=0.1).inputs) == [str(path)]
-
-
-def test_the_caches_of_libraries_are_no_inputs_wherever_they_are_put(tmp_path):
-    (tmp_path / "compiled.py").write_text("import numba\nf = numba.njit(cache=True)(lambda: 1)")
-    (tmp_path / "matplotlibrc").write_text("font.size: 9")
-    program = (
-        "import json, numba, compiled; from workbench.inputs import fingerprinting\n"
-        "compiled.f()\n"
-        "with fingerprinting() as inputs:\n"
-        "    import matplotlib\n"
-        "    (again := numba.njit(cache=True)(compiled.f.py_func))()\n"
-        "assert again.stats.cache_hits and matplotlib.rcParams['font.size'] == 9\n"
-        "print(json.dumps(inputs))"
-    )
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "numba")}
-    out = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, env=env)
-    assert json.loads(out) == {}
-    assert is_unchanged(tmp_path / "listed-by-an-older-run.nbi", "0")
+    assert list(wb.load(path, duration=0.1).inputs.read) == [path]
 
 
 def test_a_folder_that_native_code_reads_is_one_input(tmp_path):
     sqlite3.connect(tmp_path / "bag_0.db3").execute(
         "create table messages (data)"
     ).connection.close()
-    with fingerprinting() as inputs:
-        note_input(tmp_path)
-    assert inputs == {str(tmp_path): fingerprint(tmp_path)}
+    with gathering() as inputs:
+        input_file(tmp_path)
+    assert list(inputs.read) == [tmp_path]
     for litter in (".DS_Store", "bag_0.db3-shm"):
         (tmp_path / litter).touch()
-    assert is_unchanged(tmp_path, inputs[str(tmp_path)])
+    assert fingerprint(tmp_path) == inputs.read[tmp_path].fingerprint
     (tmp_path / "bag_1.db3").touch()
-    assert not is_unchanged(tmp_path, inputs[str(tmp_path)])
+    assert fingerprint(tmp_path) != inputs.read[tmp_path].fingerprint

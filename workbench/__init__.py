@@ -19,6 +19,7 @@ _HOMES = {
     "minimize": "optimize",
     "main": "cli",
     "load_robot": "robot.load",
+    "input_file": "inputs",
     "Parameter": "parameters",
     "Trajectory": "motion.trajectory",
     "read_trajectory": "motion.reference",

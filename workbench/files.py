@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from workbench.errors import WorkbenchError, warn
+from workbench.inputs import input_file
 
 MAX_BYTES = 256 * 2**20  # of a file that is read whole
 _HEAD = 2**20  # bytes that tell the encoding of a file that is read line by line
@@ -26,7 +27,7 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 def read_text(path: str | Path, what: str) -> str:
     """The text of a file, with "\\n" for every line end. `what` names its kind in an error."""
-    with _reading(path, what), Path(path).open("rb") as file:
+    with _reading(path, what), input_file(path).open("rb") as file:
         too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
         data = b"" if too_large else file.read(MAX_BYTES + 1)
     if too_large or len(data) > MAX_BYTES:
@@ -38,6 +39,7 @@ def read_text(path: str | Path, what: str) -> str:
 
 def line_reader(path: Path, what: str) -> Callable[[], Iterator[str]]:
     """A function that gives a file's lines anew at each call. The file may be of any size."""
+    path = input_file(path)
     if not path.is_file() or path.stat().st_size <= _HEAD:  # a pipe can be read only once
         return functools.partial(io.StringIO, read_text(path, what))
     with _reading(path, what), path.open("rb") as file:

@@ -1,150 +1,152 @@
-"""The files that a scenario is built from, and their hashes.
+"""The files that a scenario is built from. Each reader reports its own, with `input_file`.
 
-Python reports every `open`, so a script's own `np.loadtxt` is seen too. A file that the user's code
-or ours opens, or names to a library, is an input wherever it lies. One that a library opens of its
-own accord is an input only outside the places where libraries keep their things.
+While a run builds its scenario again, the same call hands the reader the run's copy instead.
 """
 
 import contextlib
-import functools
 import hashlib
-import inspect
 import os
-import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import FrameType
-from typing import Any
 
-from workbench.locations import CACHE, DATA, PACKAGE, is_installed, is_shipped
-
-_COMPILED = (".pyc", ".nbi", ".nbc")  # Python's and Numba's caches, which may be put anywhere
 _JOURNALS = ("-shm", "-wal", "-journal")  # SQLite leaves them beside a bag that it has only read
-_NEVER_INPUTS = (Path("/proc"), Path("/sys"), Path("/dev"), CACHE, PACKAGE)
-_SYSTEM = ("/etc", "/usr")
+_HELD = 16 * 2**20  # bytes. A file up to this size is held as it was read, whatever becomes of it.
 
 
-@dataclass
-class _Seen:
-    named: set[Path] = field(default_factory=set)
-    incidental: set[Path] = field(default_factory=set)
-    made: set[Path] = field(default_factory=set)
+@dataclass(frozen=True)
+class Input:
+    """A file as it was when it was read, or a folder's own files."""
+
+    path: Path  # where it was read
+    fingerprint: str
+    content: bytes | None = field(repr=False)  # None for a folder or a large file
 
 
-_watchers: list[_Seen] = []
-_ignoring = ContextVar("ignoring", default=False)
+@dataclass(frozen=True)
+class Inputs:
+    """What the readers reported. Each file goes by the absolute path that it was first known by."""
+
+    read: dict[Path, Input] = field(default_factory=dict)
+    drawn: dict[Path, Path] = field(default_factory=dict)  # for pictures: where each is now
+    found: dict[str, set[Path | None]] = field(default_factory=dict)  # the answers of `located`
+    pinned: set[Path] = field(default_factory=set)  # see `pin`
 
 
-def note_input(path: str | Path) -> None:
-    """Count a file or a folder as an input. Needed where native code opens it, unseen by Python."""
-    if _watchers:
-        _watchers[-1].named.add(_absolute(path))
+@dataclass(frozen=True)
+class Substitutes:
+    """Where a run's inputs are to be read today."""
+
+    places: dict[Path, Path] = field(default_factory=dict)  # by each input's first path
+    first_paths: dict[Path, Path] = field(default_factory=dict)  # by every other path that it has
+    found: dict[str, Path | None] = field(default_factory=dict)
 
 
-@contextlib.contextmanager
-def not_inputs() -> Iterator[None]:
-    """For files that are only looked at, in search of another."""
-    token = _ignoring.set(True)
-    try:
-        yield
-    finally:
-        _ignoring.reset(token)
+_inputs: ContextVar[Inputs | None] = ContextVar("inputs", default=None)
+_substitutes: ContextVar[Substitutes | None] = ContextVar("substitutes", default=None)
 
 
-@contextlib.contextmanager
-def fingerprinting() -> Iterator[dict[str, str]]:
-    """A dict that, once the context ends, has the hash of each input read within it.
+def input_file(path: str | Path, *, only_drawn: bool = False) -> Path:
+    """Report a file that a scenario is built from, and give the path at which to read it.
 
-    Shipped files are named relative to the install, and the user's by their absolute paths.
+    A run keeps a copy of each such file, and later this gives the path of that copy. So call it
+    before you open the file, or ask whether it exists. A folder stands for the files directly in
+    it. A file that is `only_drawn`, such as a mesh, changes no result, and is kept if it is small.
     """
-    _listen()
-    seen = _Seen()
-    inputs: dict[str, str] = {}
-    _watchers.append(seen)
+    inputs, substitutes = _inputs.get(), _substitutes.get()
+    if inputs is None and substitutes is None:
+        return Path(path)
+    if Path(path).is_absolute():
+        name = first_path(path)
+    else:  # the working folder will be another
+        name = located(f"./{path}", lambda: Path(path)) or Path(path)
+    place = substitutes.places.get(name, Path(path)) if substitutes else Path(path)
+    if inputs is not None and name not in inputs.read:
+        with contextlib.suppress(OSError, ValueError):  # the reader says what is wrong with it
+            if only_drawn:
+                inputs.drawn[name] = _absolute(place)
+            elif place.is_file() or place.is_dir():
+                inputs.read[name] = _as_it_is(_absolute(place))
+    return place
+
+
+def pin(path: Path) -> None:
+    """Report a file that is read where it lies, by code that cannot be handed a copy."""
+    inputs, name = _inputs.get(), first_path(path)
+    if inputs is not None and name not in inputs.read:
+        with contextlib.suppress(OSError):
+            inputs.read[name] = _as_it_is(_absolute(path))
+            inputs.pinned.add(name)
+
+
+def located(question: str, search: Callable[[], Path | None]) -> Path | None:
+    """The file or folder that `search` finds, such as a ROS package. Pass it on to `input_file`.
+
+    A run remembers the answer to each `question`, so that it holds on any other machine.
+    """
+    inputs, substitutes = _inputs.get(), _substitutes.get()
+    if substitutes and question in substitutes.found:
+        answer = substitutes.found[question]
+    else:
+        answer = (path := search()) and first_path(path)
+    if inputs is not None:
+        inputs.found.setdefault(question, set()).add(answer)
+    return answer
+
+
+def first_path(path: str | Path) -> Path:
+    """The absolute path of a file, or for a run's copy, that of its original."""
+    absolute, substitutes = _absolute(path), _substitutes.get()
+    return substitutes.first_paths.get(absolute, absolute) if substitutes else absolute
+
+
+@contextlib.contextmanager
+def gathering() -> Iterator[Inputs]:
+    """The inputs that are reported within the context."""
+    token = _inputs.set(inputs := Inputs())
     try:
         yield inputs
     finally:
-        _watchers.pop()
-    incidental = {path for path in seen.incidental if not _is_a_librarys(path)}
-    for path in sorted((seen.named | incidental) - seen.made):
-        if is_shipped(path) and path.exists():
-            inputs[path.relative_to(DATA).as_posix()] = fingerprint(path)
-        elif (path.is_file() or path.is_dir()) and not any(map(path.is_relative_to, _NEVER_INPUTS)):
-            inputs[str(path)] = fingerprint(path)
+        _inputs.reset(token)
+
+
+@contextlib.contextmanager
+def substituting(substitutes: Substitutes) -> Iterator[None]:
+    token = _substitutes.set(substitutes)
+    try:
+        yield
+    finally:
+        _substitutes.reset(token)
 
 
 def fingerprint(path: Path) -> str:
-    """The SHA-256 of a file, or of the names and contents of the files directly in a folder."""
+    """The SHA-256 of a file, or of the names and contents of a folder's `members`."""
     if not path.is_dir():
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     digest = hashlib.sha256()
-    for member in sorted(path.iterdir()):
-        is_litter = member.name.startswith(".") or member.name.endswith(_JOURNALS)
-        if member.is_file() and not is_litter:
-            digest.update(os.fsencode(f"{member.name} {fingerprint(member)}\n"))
+    for member in members(path):
+        digest.update(os.fsencode(f"{member.name} {fingerprint(member)}\n"))
     return digest.hexdigest()
 
 
-def is_unchanged(path: Path, expected: str) -> bool:
-    """Whether an input still has its hash. A compiler's cache, which a run may list, is none."""
-    return path.suffix in _COMPILED or (path.exists() and fingerprint(path) == expected)
+def members(folder: Path) -> list[Path]:
+    """The files directly in a folder, but for those that other programs leave there."""
+    files = [path for path in sorted(folder.iterdir()) if path.is_file()]
+    return [f for f in files if not f.name.startswith(".") and not f.name.endswith(_JOURNALS)]
 
 
-@functools.cache
-def _listen() -> None:
-    is_installed(PACKAGE)  # its first call imports modules, which the hook must not do
-    sys.addaudithook(_on_event)
+def _as_it_is(path: Path) -> Input:
+    if path.is_dir() or path.stat().st_size > _HELD:
+        return Input(path, fingerprint(path), None)
+    content = path.read_bytes()
+    return Input(path, hashlib.sha256(content).hexdigest(), content)
 
 
-def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
-    if event != "open" or not _watchers or _ignoring.get():
-        return
-    file, _, flags = arguments
-    if not isinstance(file, str | os.PathLike) or str(file).endswith(_COMPILED):
-        return
-    seen, path = _watchers[-1], _absolute(file)
-    if flags & (os.O_TRUNC | os.O_EXCL):
-        seen.made.add(path)
-    if flags & (os.O_WRONLY | os.O_RDWR) or os.path.isdir(path):  # noqa: PTH112 (never raises)
-        return
-    calls = _library_calls(sys._getframe(1))
-    if not calls or _is_given(calls[-1], path):
-        seen.named.add(path)
-    elif not any(call.f_code.co_name == "<module>" for call in calls):  # else it is starting up
-        seen.incidental.add(path)
-
-
-def _library_calls(frame: FrameType | None) -> list[FrameType]:
-    """The stack from `frame` outwards, as far as it runs in libraries."""
-    calls = []
-    while frame and _is_library_code(frame.f_code.co_filename):
-        calls.append(frame)
-        frame = frame.f_back
-    return calls
-
-
-@functools.cache
-def _is_library_code(file: str) -> bool:
-    if file.startswith("<"):
-        return file.startswith("<frozen")
-    return is_installed(Path(file)) and not Path(file).resolve().is_relative_to(PACKAGE)
-
-
-def _is_given(call: FrameType, path: Path) -> bool:
-    arguments = inspect.getargvalues(call)
-    values = map(arguments.locals.get, arguments.args)
-    return any(isinstance(value, str | Path) and _absolute(value) == path for value in values)
-
-
-def _is_a_librarys(path: Path) -> bool:
-    if is_shipped(path):
-        return False
-    hidden = any(part in ("__pycache__", ".cache", ".config") for part in path.parts)
-    return hidden or any(map(path.is_relative_to, _SYSTEM)) or is_installed(path)
-
-
-def _absolute(path: str | os.PathLike[str]) -> Path:
-    return Path(os.path.abspath(path))  # noqa: PTH100 (it also drops each "..")
+def _absolute(path: str | Path) -> Path:
+    """Without any "..". It keeps symbolic links, unless a ".." leads out of one."""
+    plain = Path(os.path.abspath(path))  # noqa: PTH100
+    if ".." in Path(path).parts and plain.resolve() != Path(path).resolve():
+        return Path(path).resolve()
+    return plain

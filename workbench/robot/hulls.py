@@ -1,7 +1,6 @@
 """A robot's collision shapes as convex hulls, gathered on the rigid bodies that carry them."""
 
 import functools
-import hashlib
 import itertools
 from dataclasses import dataclass, replace
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.cache import cached_array
+from workbench.inputs import fingerprint, input_file
 from workbench.robot.model import Robot, Shape
 from workbench.robot.solids import triangles
 
@@ -82,7 +82,7 @@ def outermost(points: Array) -> Array:
 def _points(shape: Shape) -> Array:
     """In the link's frame. Reading a mesh takes a second or so, and is done once."""
     if shape.mesh:
-        key = hashlib.sha256(shape.mesh.read_bytes()).hexdigest(), shape.size, shape.origin
+        key = fingerprint(input_file(shape.mesh)), shape.size, shape.origin
         return cached_array("hull", key, lambda: outermost(triangles(shape).reshape(-1, 3)))
     points = np.zeros((1, 3))
     if shape.kind == "box":

@@ -11,7 +11,8 @@ import numpy as np
 
 from workbench.errors import WorkbenchError, require_non_negative, require_positive, unknown
 from workbench.files import read_text
-from workbench.locations import MODELS
+from workbench.inputs import first_path, input_file
+from workbench.locations import MODELS, is_shipped
 from workbench.parameters import number
 from workbench.robot.loading import inertias, repair
 from workbench.robot.loading.mass import with_total_mass
@@ -72,7 +73,7 @@ def load_robot(
         robot = replace(robot, tool=tool or usual_tool)
         if not floating_base:
             repair.warn_of_sagging(robot)
-        if not floating_base and not path.is_relative_to(MODELS):  # their scenarios mount them
+        if not floating_base and not is_shipped(first_path(path)):  # their scenarios mount them
             warn_of_idle_tool(robot, usual_tool)
             warn_if_mobile(robot)
         looks.warn_of_stand_ins("; tuning needs no meshes" if mass is None else ", for mass too")
@@ -89,7 +90,7 @@ def robot_text(source: str | Path, xacro_args: XacroArgs = None) -> tuple[Path, 
 
 def _file(source: str | Path) -> Path:
     built_in = MODELS / str(source) / f"{source}.urdf"
-    return built_in if str(source).isidentifier() and built_in.is_file() else Path(source)
+    return input_file(built_in if str(source).isidentifier() and built_in.is_file() else source)
 
 
 def _read(path: Path, xacro_args: XacroArgs, floating_base: bool) -> tuple[Robot, Looks]:

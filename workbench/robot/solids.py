@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.inputs import note_input
+from workbench.inputs import input_file
 from workbench.robot.model import Shape
 
 Solid = tuple[float, Array, Array]  # at unit density: volume, centre, and inertia about it (3, 3)
@@ -60,9 +60,8 @@ def _surface(shape: Shape) -> Any:
     if shape.kind == "cylinder":
         return trimesh.creation.cylinder(radius=shape.size[0], height=shape.size[1])
     assert shape.mesh
-    note_input(shape.mesh)
     try:
-        scene = trimesh.load_scene(shape.mesh, skip_materials=True, ignore_broken=True)
+        scene = trimesh.load_scene(input_file(shape.mesh), skip_materials=True, ignore_broken=True)
         metres = trimesh.units.unit_conversion(scene.units, "meters") if scene.units else 1.0
         whole = scene.to_mesh()
         mesh = trimesh.Trimesh(whole.vertices * metres * shape.size, whole.faces)

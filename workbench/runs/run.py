@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from workbench import __version__
 from workbench.errors import WorkbenchError, warn
-from workbench.inputs import is_unchanged
+from workbench.inputs import fingerprint
 from workbench.locations import DATA
 from workbench.runs import format_1
 from workbench.runs.plan import Plan
@@ -148,7 +148,7 @@ class Run:
             path = DATA / self._relocated(name)
             if expected == format_1.SCRIPTS.get(name):
                 continue
-            if not is_unchanged(path, expected):
+            if not path.exists() or fingerprint(path) != expected:
                 yield str(path)
 
     def _relocated(self, value: Any) -> Any:

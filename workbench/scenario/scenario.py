@@ -9,7 +9,7 @@ from typing import Any
 
 from workbench.errors import WorkbenchError, describe, unknown, warn
 from workbench.files import read_text
-from workbench.inputs import fingerprinting
+from workbench.inputs import Inputs, gathering, input_file, located
 from workbench.motion.trajectory import MAX_STEPS
 from workbench.parameters import Parameter, checked, number
 from workbench.scenario.catalogue import BUILT_IN
@@ -37,7 +37,7 @@ class Scenario:
     conditions: Conditions  # of a plain episode: ideal, but for the imperfections given
     imperfections: dict[str, Range]  # of the real machine
     budget: int  # of a tuning, unless it is told
-    inputs: dict[str, str]  # the hash of each file that it was built from
+    inputs: Inputs  # the files that it was built from
 
     @property
     def defaults(self) -> dict[str, float]:
@@ -56,8 +56,11 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
     of a step to answer in place of the task), or a parameter to hold fixed.
     """
     name, source, path = identify(source)
-    with fingerprinting() as inputs:
+    with gathering() as inputs:
         is_robot = path.suffix.lower() in ROBOT_SUFFIXES
+        if is_robot:  # its includes and meshes lie beside the file, not beside a link to it
+            path = located("robot", path.resolve) or path
+        path = input_file(path)
         choice = {"task": settings.pop("task")} if is_robot and "task" in settings else {}
         text = script_for(path, path.parent, **choice) if is_robot else read_text(path, "scenario")
         with running(text, path.with_name("<scenario>") if is_robot else path) as script:
@@ -65,13 +68,14 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
                 raise WorkbenchError(f"{path} has no function `build` that returns a task.")
             known = declared(build)
             given = {k: converted(known[k], v) for k, v in settings.items() if k in known}
-            task = build(**given)
+            files = {k: _input(v) for k, v in given.items() if isinstance(v, Path)}
+            task = build(**given | files)
     given |= choice
     if not isinstance(task, Task):
         raise WorkbenchError(
             f"`build` in {path} must return a task, such as wb.Tracking, not {task!r:.60}."
         )
-    values = _defaults(known) | given
+    values = _defaults(known) | given | files
     rest = {key: value for key, value in settings.items() if key not in known}
     if "step" in rest:
         given["step"] = number("step", rest.pop("step"))
@@ -116,6 +120,11 @@ def identify(source: str | Path) -> tuple[str, str, Path]:
     if path.suffix:
         raise WorkbenchError(f"There is no file {source}.")
     raise unknown("scenario", str(source), [*BUILT_IN, "or the path of a script or a URDF"])
+
+
+def _input(path: Path) -> Path:
+    """A script may read a setting's file by itself. Of a folder, its reader knows what counts."""
+    return path if path.is_dir() else input_file(path)
 
 
 def _defaults(settings: dict[str, inspect.Parameter]) -> dict[str, Any]:

@@ -83,9 +83,8 @@ def resume(
 
 def start_run(scenario: Scenario, plan: Plan, out: str | Path | None) -> Run:
     folder = vacant_folder(out, scenario.name)
-    origin = Origin(
-        scenario.name, scenario.source, scenario.given, scenario.inputs, str(folder.resolve())
-    )
+    hashes = {str(name): each.fingerprint for name, each in scenario.inputs.read.items()}
+    origin = Origin(scenario.name, scenario.source, scenario.given, hashes, str(folder.resolve()))
     return create_run(folder, dataclasses.replace(plan, scenario=origin), scenario)
 
 

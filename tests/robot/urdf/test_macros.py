@@ -35,7 +35,7 @@ def add(path, text):
 def test_an_include_is_found_and_is_the_only_other_input(robots, name, included):
     scenario = wb.load(robots / name, duration=0.1)
     assert len(scenario.task.robot.driven) == 2
-    assert set(scenario.inputs) == {str(robots / name), str(robots / included)}
+    assert set(scenario.inputs.read) == {robots / name, robots / included}
 
 
 def test_a_package_deep_on_the_ros_path_is_found_unless_it_is_ignored(
@@ -61,7 +61,7 @@ def test_yaml_and_meshes_may_assume_the_installed_layout(robots):
     scenario = wb.load(add(robots / LAYOUT, tip), duration=0.1)
     link = scenario.task.robot.links[-1]
     assert link.mass == 0.25 and link.shapes[0].mesh == config / "tip.stl"
-    assert str(config / "tip.yaml") in scenario.inputs
+    assert config / "tip.yaml" in scenario.inputs.read
 
 
 def test_a_missing_package_matters_only_if_it_is_read(robots):

@@ -11,7 +11,7 @@ from xml.dom import minidom
 
 from workbench.errors import WorkbenchError, unknown, warn
 from workbench.files import read_text
-from workbench.inputs import note_input
+from workbench.inputs import input_file
 from workbench.robot.urdf.markup import parse
 from workbench.robot.urdf.packages import Finder, is_file
 
@@ -105,11 +105,9 @@ class _Expansion:
             path = self._in_package(*missing.groups())
         else:
             path = Path(self._xacro_locate(name))
-        if not is_file(path):
+        if not is_file(input_file(path)):
             path = self._finder.in_sources(path) or path
-        if is_file(path):
-            note_input(path)
-        return str(path)
+        return str(input_file(path))
 
     def _in_package(self, package: str, rest: str) -> Path:
         if folder := self._finder.package(package):

@@ -6,11 +6,11 @@ import itertools
 import os
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from urllib.parse import unquote
 
-from workbench.inputs import not_inputs
+from workbench.inputs import input_file, located
 
 _LEVELS = 5  # of folders above a description, in which to look for packages
 _DEPTH = 4  # of folders below a workspace, likewise
@@ -22,21 +22,39 @@ class Finder:
     """Resolves the packages, and the `package://`, `file://` and relative names, of one file."""
 
     def __init__(self, description: Path) -> None:
+        self._name = description.name
         self._parents = list(description.resolve().parents)
         self._above = self._parents[:_LEVELS]
-        self.package = functools.cache(self._package)
+        self._package = functools.cache(self._seek_package)
+
+    def package(self, name: str) -> Path | None:
+        return self._located(f"package {name}", lambda: self._package(name))
 
     def __call__(self, name: str) -> Path | None:
         """A mesh. Its package may have been renamed, so it is sought above the file too."""
         name = re.sub(r"^(file://)?\$\(find (\S+?)\)", r"package://\2", name)
         spellings = dict.fromkeys(each.replace("\\", "/") for each in (name, unquote(name)))
-        return _first_file(place for spelling in spellings for place in self._places(spelling))
+        places = (place for spelling in spellings for place in self._places(spelling))
+        found = self._located(name, lambda: _first_file(places))
+        mesh = found and input_file(found, only_drawn=True)
+        return mesh if mesh and is_file(mesh) else None
 
     def in_sources(self, installed: Path) -> Path | None:
         """A missing file of a package that moves its folders up a level when it is installed.
 
         Such a package calls its description/urdf/arm.xacro by the name urdf/arm.xacro.
         """
+        return self._located(f"source of {installed}", lambda: self._in_sources(installed))
+
+    def in_unnamed_package(self, rest: str) -> Path | None:
+        """A file of the description's own package, where no package.xml gives that its name."""
+        places = [] if self._own_package else [each / rest for each in self._above]
+        return self._located(f"own {rest}", lambda: _first_file(places))
+
+    def _located(self, what: str, search: Callable[[], Path | None]) -> Path | None:
+        return located(f"{self._name}: {what}", search)
+
+    def _in_sources(self, installed: Path) -> Path | None:
         package = next((folder for folder in installed.parents if _manifest_name(folder)), None)
         if package is None:
             return None
@@ -45,11 +63,7 @@ class Finder:
         others = [folder / rest for folder in _subfolders(package) if is_file(folder / rest)]
         return _first_file(ours + others if len(others) == 1 else ours)
 
-    def in_unnamed_package(self, rest: str) -> Path | None:
-        """A file of the description's own package, where no package.xml gives that its name."""
-        return None if self._own_package else _first_file(each / rest for each in self._above)
-
-    def _package(self, name: str) -> Path | None:
+    def _seek_package(self, name: str) -> Path | None:
         for folder in self._parents:
             if _manifest_name(folder) == name:
                 return folder
@@ -84,12 +98,12 @@ class Finder:
         package = None
         if scheme.lower() in ("package", "model"):
             package_name, _, rest = rest.partition("/")
-            if package := self.package(package_name):
+            if package := self._package(package_name):
                 yield package / rest
         elif scheme.lower() == "file":
             rest = re.sub(r"^(localhost)?/(?=[A-Za-z]:)|^localhost", "", rest)
         yield from (folder / rest for folder in self._above)
-        yield self.in_sources((package or self._above[0]) / rest)
+        yield self._in_sources((package or self._above[0]) / rest)
 
 
 def is_file(path: str | Path) -> bool:
@@ -124,7 +138,7 @@ def _subfolders(folder: Path) -> list[Path]:
 def _manifest_name(folder: Path) -> str | None:
     if not is_file(folder / "package.xml"):
         return None
-    with contextlib.suppress(OSError), not_inputs():
+    with contextlib.suppress(OSError):
         manifest = (folder / "package.xml").read_text(encoding="utf-8", errors="replace")
         manifest = re.sub(r"<!--.*?-->", "", manifest, flags=re.DOTALL)
         if match := re.search(r"<name>\s*(\S+?)\s*</name>", manifest):

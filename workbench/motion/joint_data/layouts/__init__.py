@@ -6,6 +6,7 @@ Each takes what it is given and returns None if that is not its own. The first t
 from collections.abc import Callable
 from pathlib import Path
 
+from workbench.inputs import input_file
 from workbench.motion.joint_data.layouts import (
     list_cells,
     named_rows,
@@ -36,6 +37,7 @@ _GRIDS: list[Callable[[Grid], Table | None]] = [
 
 
 def open_table(path: Path, setting: ColumnsSetting, robot: Robot) -> Table:
+    path = input_file(path)
     for read_file in _FILES:
         if table := read_file(path, setting):
             return table

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import WorkbenchError, unknown
-from workbench.inputs import note_input
 from workbench.motion.joint_data.layouts.messages import MessageTable, stamp
 from workbench.motion.joint_data.setting import ColumnsSetting
 
@@ -50,7 +49,6 @@ def _parts(path: Path) -> list[Path]:
     files = [file for file in files if set(file.suffixes).intersection(_SUFFIXES)]
     if not files:
         raise WorkbenchError(f"{path} is a folder, and no ROS 2 bag: it has no .db3 or .mcap file.")
-    note_input(path)  # SQLite opens its files without Python
     return [path] if (path / "metadata.yaml").is_file() else files
 
 
