@@ -8,6 +8,8 @@ import numba
 import numpy as np
 from numba.core.dispatcher import Dispatcher
 
+from workbench.jit.cache import KernelCache
+
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., object])
 
@@ -15,11 +17,7 @@ _ENTRY_POINTS: dict[object, Callable[..., Any]] = {}
 
 
 def kernel(function: F) -> F:
-    """Compile `function` on first use, and keep the result on disk where that is possible.
-
-    The cache follows the function's own file: after editing a kernel that another file calls,
-    delete the `__pycache__` folders.
-    """
+    """Compile `function` on first use, and keep the result on disk where that is possible."""
     return _compiled(function)
 
 
@@ -34,10 +32,9 @@ def step_kernel(function: F) -> F:
 
 def _compiled(function: F, **options: Any) -> F:
     options |= {"error_model": "numpy", "no_cfunc_wrapper": True}  # less to compile
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # neither the install nor the user's home is writable
-        return cast(F, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    compiled._cache = KernelCache(function, options)
+    return cast(F, compiled)
 
 
 def bound(function: Callable[..., T], *arguments: Any, free: int) -> Callable[..., T]:
