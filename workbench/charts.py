@@ -12,6 +12,7 @@ class Line:
     x: Array
     y: Array
     guide: bool = False  # a reference or a limit, rather than something that happened
+    dots: bool = False  # measurements, for the other lines to be compared with
 
 
 @dataclass(frozen=True, eq=False)

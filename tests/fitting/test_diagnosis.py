@@ -7,8 +7,8 @@ import workbench as wb
 
 SWAP = [0, 2, 1]
 MISTAKES = {
-    "has no efforts. A fit needs": lambda q, tau: {"tau": None},
-    "has no efforts but zeros": lambda q, tau: {"tau": 0 * tau},
+    "has no efforts, or none": lambda q, tau: {"tau": None},
+    "none but zeros. A fit needs": lambda q, tau: {"tau": 0 * tau},
     "has no measured positions": lambda q, tau: {"q": None, "ref": q},
     "has no motion": lambda q, tau: {"q": np.random.default_rng(0).normal(0.3, 1e-4, q.shape)},
     "has no motion to fit": lambda q, tau: {"q": 0 * q},

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from workbench.arrays import Array
 from workbench.errors import WorkbenchError, warn
 from workbench.fitting.least_squares.regressor import MASS
 from workbench.fitting.least_squares.unknowns import Unknowns, rms
+from workbench.fitting.logs.log import Log
 from workbench.fitting.logs.samples import Samples
 from workbench.robot.model import Robot
 
@@ -45,9 +46,10 @@ def require_motion(samples: Samples, name: str) -> None:
         )
 
 
-def warn_of_still_joints(robot: Robot, samples: Samples) -> None:
-    moves = samples.usable.sum(axis=0) > 0
-    if still := [joint.name for joint, some in zip(robot.driven, moves, strict=True) if not some]:
+def warn_of_still_joints(robot: Robot, samples: Samples, logs: Sequence[Log]) -> None:
+    told = {name for log in logs for name in log.unmeasured}
+    pairs = zip(robot.driven, samples.usable.T, strict=True)
+    if still := [joint.name for joint, rows in pairs if not rows.any() and joint.name not in told]:
         warn(f"The logs have no motion of {', '.join(still)}, whose drive stays as it is.")
 
 

@@ -60,8 +60,11 @@ class Tag:
 
     def child(self, name: str) -> "Tag":
         """The first child of that name, which is added at the end if there is none."""
-        if found := self.children(name):
-            return found[0]
+        found = self.children(name)
+        return found[0] if found else self.add(name)
+
+    def add(self, name: str) -> "Tag":
+        """A new, empty child at the end."""
         if not self.end:
             self.start, self.end = self.start.removesuffix("/>").rstrip() + ">", f"</{self.name}>"
         indents = (tag.indent for tag in self.content if isinstance(tag, Tag))

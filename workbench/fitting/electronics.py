@@ -20,8 +20,8 @@ def command_lead(unknowns: Unknowns, logs: Sequence[Log], cutoff: float) -> Dela
     lead = error = 0.0
     for _ in range(3):
         samples = samples_of(unknowns.robot, logs, cutoff, lead)
-        doubt = unknowns.doubt(samples, EVERYTHING)
-        change, error = effort_lead(unknowns, samples, unknowns.regressor(samples), doubt)
+        sigma = unknowns.prior_sigma(samples, EVERYTHING)
+        change, error = effort_lead(unknowns, samples, unknowns.regressor(samples), sigma)
         lead = min(max(lead + change, 0.0), LONGEST_DELAY)
         if abs(change) < error or not lead:
             break

@@ -231,8 +231,8 @@ def _fade(t: Array, duration: float) -> Array:
     length = min(_FADE, duration / 2)
     rising = np.polynomial.Polynomial([0, 0, 0, 10, -15, 6])
     share = (np.minimum(t, duration - t) / length).clip(0, 1)
-    pace = np.where(t < duration / 2, 1, -1) / length
-    return np.stack([rising.deriv(order)(share) * pace**order for order in range(3)])
+    rate = np.where(t < duration / 2, 1, -1) / length
+    return np.stack([rising.deriv(order)(share) * rate**order for order in range(3)])
 
 
 def _write(path: Path, robot: Robot, motion: Trajectory) -> None:

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,9 +11,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.transform import Rotation
 
+from workbench.arrays import Array
 from workbench.errors import WorkbenchError
 from workbench.fitting.editable_xml import Tag
+from workbench.fitting.logs.corrections import DOWN
+from workbench.fitting.mounting import mounted
 from workbench.robot.load import load_robot, robot_text
 from workbench.robot.model import Joint, Link, Robot
 from workbench.robot.urdf.markup import Element
@@ -22,18 +27,19 @@ _TRACE_OF_ROTOR = 1e-6  # kg·m² or kg
 
 
 class RobotFile:
-    """`options` are those of `load_robot`."""
+    """`gravity` is its direction in the root link, and `options` are those of `load_robot`."""
 
-    def __init__(self, source: str | Path, **options: Any) -> None:
+    def __init__(self, source: str | Path, gravity: Array = DOWN, **options: Any) -> None:
         self.path, self._text = robot_text(source, options.get("xacro_args"))
         root = Tag.document(self._text).children("robot")[0]
         # A joint that moves no inertia would be held, though its rotor is among what we look for.
         robot = load_robot(source, rotor_inertia=_TRACE_OF_ROTOR, **options)
         tags = {joint.name: self._named(root, "joint", joint.name) for joint in robot.moving}
         drives = {name: _read(tag, "drive") for name, tag in tags.items()}
-        self.robot = robot.with_joints(
+        self._upright = robot.with_joints(
             replace(j, rotor_inertia=drives[j.name].amount("rotor_inertia")) for j in robot.moving
         )
+        self.robot = mounted(self._upright, gravity)
         self.offsets = {name: drive.number("effort_offset") for name, drive in drives.items()}
         self._limits = {name: _read(tag, "limit").attributes for name, tag in tags.items()}
 
@@ -55,6 +61,8 @@ class RobotFile:
         """The file's text with the figures of `robot` where they differ, to be saved at `out`."""
         document = Tag.document(self._text)
         root = document.children("robot")[0]
+        if self.robot is not self._upright:
+            self._write_mounting(root)
         for link in robot.links[1:]:
             _write_link(self._named(root, "link", link.name), link)
         for joint in robot.moving:
@@ -70,6 +78,19 @@ class RobotFile:
     @property
     def line_end(self) -> str:
         return "\r\n" if b"\r" in self.path.read_bytes() else "\n"
+
+    def _write_mounting(self, root: Tag) -> None:
+        world = self.robot.links[0].name
+        bolts = [joint for joint in self.robot.joints if joint.parent == world]
+        if world not in self._upright.link_index:
+            root.add("link").set("name", world)
+            tag = root.add("joint")
+            tag.set("name", bolts[0].name)
+            tag.set("type", "fixed")
+            tag.child("parent").set("link", world)
+            tag.child("child").set("link", bolts[0].child)
+        for joint in bolts:
+            _write_origin(self._named(root, "joint", joint.name), joint.origin)
 
     def _named(self, root: Tag, kind: str, name: str) -> Tag:
         for tag in root.children(kind):
@@ -115,6 +136,16 @@ def _write_link(tag: Tag, link: Link) -> None:
         _update(tag, ("inertial", "inertia"), entries, complete=True)
 
 
+def _write_origin(tag: Tag, pose: Array) -> None:
+    rotation = Rotation.from_matrix(pose[:3, :3])
+    if "quat_xyzw" in _read(tag, "origin").attributes:
+        tag.child("origin").set("quat_xyzw", _figures(rotation.as_quat()))
+    else:
+        with warnings.catch_warnings(action="ignore"):  # of gimbal lock, on a wall
+            tag.child("origin").set("rpy", _figures(rotation.as_euler("xyz").round(12)))
+    _update(tag, ("origin",), {"xyz": pose[:3, 3]})
+
+
 def _write_drive(tag: Tag, joint: Joint, offset: float) -> None:
     _update(tag, ("dynamics",), {"damping": joint.damping, "friction": joint.friction})
     drive = {"rotor_inertia": joint.rotor_inertia, "effort_offset": offset}
@@ -138,4 +169,8 @@ def _update(
             target = tag
             for step in path:
                 target = target.child(step)
-            target.set(name, " ".join(f"{x + 0.0:.9g}" for x in new))
+            target.set(name, _figures(new))
+
+
+def _figures(values: Array) -> str:
+    return " ".join(f"{x + 0.0:.9g}" for x in values)

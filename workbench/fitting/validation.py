@@ -9,6 +9,7 @@ from workbench.fitting.least_squares.estimate import Estimate
 from workbench.fitting.least_squares.findings import SIGMAS
 from workbench.fitting.least_squares.unknowns import Unknowns
 from workbench.fitting.logs.samples import Samples
+from workbench.fitting.result import Errors
 from workbench.sim.conditions import Range
 
 _NARROWEST = 0.01
@@ -34,13 +35,13 @@ class Prediction:
             samples, regressor @ unknowns.nominal + springs, regressor @ theta + springs, *parts
         )
 
-    def errors(self, joint: int | slice = slice(None)) -> tuple[float, float]:
-        """‖τ − τ̂‖ / ‖τ‖ before and after, over the usable samples; NaN if they have no effort."""
+    def errors(self, joint: int | slice = slice(None)) -> Errors:
+        """‖τ − τ̂‖ / ‖τ‖ over the usable samples; NaN if they have no effort."""
         effort = self.samples.effort
         size = self.norm(effort, joint) or np.nan
-        return self.norm(effort - self.before, joint) / size, self.norm(
-            effort - self.after, joint
-        ) / size
+        before = self.norm(effort - self.before, joint)
+        after = self.norm(effort - self.after, joint)
+        return Errors(before / size, after / size)
 
     def norm(self, efforts: Array, joint: int | slice = slice(None)) -> float:
         return float(np.linalg.norm((efforts * self.samples.usable)[:, joint]))
@@ -49,13 +50,14 @@ class Prediction:
 def supported_ranges(
     unknowns: Unknowns, estimate: Estimate, validation: Prediction
 ) -> dict[str, Range]:
-    """`mass_scale` and `friction_scale`, each as wide as the larger of two doubts.
+    """`mass_scale` and `friction_scale`, each as wide as the larger of two bounds.
 
     One is the scaling that would alone explain the whole error of the validation. The other is the
     95 % interval of that part of the effort, in poses from all over the joints' ranges.
     """
     error = validation.norm(validation.samples.effort - validation.after)
-    anywhere = unknowns.regressor(_anywhere(unknowns, validation.samples))
+    under_gravity = replace(unknowns, weightless=False)
+    anywhere = under_gravity.regressor(_anywhere(unknowns, validation.samples))
     anywhere = anywhere.reshape(-1, len(estimate.theta))
     parts = zip(_links_and_friction(unknowns), (validation.links, validation.friction), strict=True)
     ranges = {}
@@ -64,7 +66,7 @@ def supported_ranges(
         spread = SIGMAS * np.sqrt(abs(np.sum(rows @ estimate.covariance * rows)))
         uncertain = spread / (np.linalg.norm(rows @ estimate.theta) + 1e-30)
         width = min(widest, max(uncertain, error / (validation.norm(effort) + 1e-30), _NARROWEST))
-        width = np.ceil(1000 * max(width, min(validation.errors()[1], 0.9))) / 1000
+        width = np.ceil(1000 * max(width, min(validation.errors().after, 0.9))) / 1000
         ranges[name] = round(1 - float(width), 3), round(1 + float(width), 3)
     return ranges
 

@@ -22,7 +22,7 @@ from matplotlib.ticker import NullLocator
 from PIL import Image
 
 from workbench.arrays import Array
-from workbench.charts import Chart, Panel
+from workbench.charts import Chart, Line, Panel
 from workbench.errors import WorkbenchError
 from workbench.files import write_atomically
 
@@ -138,9 +138,8 @@ def _draw_panel(grid: PanelGrid, axes: Axes, panel: Panel) -> None:
         axes.fill_between(bar.x, -row - 0.3, -row + 0.3, where=bar.on.tolist(), linewidth=0)
     if panel.bars:
         axes.set_yticks(-np.arange(len(panel.bars)), [bar.label for bar in panel.bars], size=8)
-    guide: dict[str, Any] = {"color": "#30363d", "linestyle": "--", "linewidth": 0.9}
     drawn = [
-        axes.plot(_drawable(line.x), _drawable(line.y), **(guide if line.guide else {}))[0]
+        axes.plot(_drawable(line.x), _drawable(line.y), **_line_style(line))[0]
         for line in panel.lines
     ]
     labelled: dict[str, Any] = {
@@ -160,6 +159,20 @@ def _draw_panel(grid: PanelGrid, axes: Axes, panel: Panel) -> None:
             text.set_text(label)  # given directly, a label that starts with _ would be dropped
     if panel.to_scale:
         axes.set_aspect("equal", adjustable="box" if panel.surface else "datalim")
+
+
+def _line_style(line: Line) -> dict[str, Any]:
+    if line.guide:
+        return {"color": "#30363d", "linestyle": "--", "linewidth": 0.9}
+    if line.dots:
+        return {
+            "color": GREY,
+            "linestyle": "",
+            "marker": "o",
+            "markersize": 3,
+            "markeredgewidth": 0,
+        }
+    return {}
 
 
 def _drawable(values: Array) -> Array:

@@ -9,7 +9,8 @@ from typing import Any
 from workbench.cli.output import figure, progress_bar, say, table
 from workbench.cli.settings import keywords
 from workbench.errors import WorkbenchError
-from workbench.fitting.fit import Fit, fit
+from workbench.fitting.fit import fit
+from workbench.fitting.result import Fit
 from workbench.view.fit_report import write_fit_report
 
 _DETAILS = ("com_", "ixx", "ixy", "ixz", "iyy", "iyz", "izz")  # left to the report
@@ -43,8 +44,7 @@ def main(args: Namespace) -> dict[str, Any]:
         "worse": result.worse,
         "delay": result.delay and result.delay.value,
         "imperfections": dict(result.robot.imperfections),
-        "cutoff": result.cutoff,
-        "pull": result.pull,
+        **result.details(),
         "parameters": {name: dataclasses.asdict(p) for name, p in result.parameters.items()},
     }
 
@@ -59,15 +59,15 @@ def _show_parameters(result: Fit) -> None:
             note = "*" if p.status == "combined" else ""
             rows.append((name + note, p.before, p.value, f"± {p.high - p.value:.2g}", p.unit))
     table(["Parameter", "Before", "Fitted", "95 %", "Unit"], rows)
-    say("The report also has each link's centre of mass and inertia.")
+    if any(name.startswith(_DETAILS) for name in result.parameters):
+        say("The report also has each link's centre of mass and inertia.")
     if any(row[0].endswith("*") for row in rows):
         say("* The logs fix this only in a sum with others; its share rests on the original.")
     if kept:
         say("Kept as in the original, since the logs do not tell otherwise or `only` holds them:")
+        owners = [name.partition(".")[2] for name in result.parameters]
         for owner, terms in kept.items():
-            is_whole = sum(name.partition(".")[2] == owner for name in result.parameters) == len(
-                terms
-            )
+            is_whole = owners.count(owner) == len(terms)
             say(f"  {owner}: {'everything' if is_whole else ', '.join(terms)}")
     say()
 
@@ -79,10 +79,16 @@ def _show_outcome(result: Fit) -> None:
         say(f"The delay is {figure(1000 * round(delay.value, 5))} ms, found from {delay.source}.")
     else:
         say("No delay was found, so --robust guesses it. It takes the commands or the reference.")
-    say(f"Error in the efforts: {result.error_before:.1%} before, {result.error_after:.1%} after")
+    for note in result.notes:
+        say(note)
+
+    def change(before: float, after: float) -> str:
+        return f"{result.error_text(before)} before, {result.error_text(after)} after"
+
+    say(f"Error in the {result.quantity}: {change(result.error_before, result.error_after)}")
     where = ", ".join(result.validation_logs) or "the last quarter, held out"
-    say(
-        f"On {where}: {result.validation_before:.1%} before, {result.validation_after:.1%} after"
-        + ". WORSE THAN THE ORIGINAL: do not use this fit." * result.worse,
-        "bold red" if result.worse else "bold green",
-    )
+    outcome = f"On {where}: {change(result.validation_before, result.validation_after)}"
+    if result.worse:
+        say(f"{outcome}. WORSE THAN THE ORIGINAL: do not use this fit.", "bold red")
+    else:
+        say(outcome, "bold green")

@@ -1,4 +1,4 @@
-"""Weighted least squares with a pull towards the model, and the uncertainty of its answer."""
+"""Weighted least squares regularised towards the model, and the uncertainty of its answer."""
 
 from dataclasses import dataclass
 
@@ -10,12 +10,12 @@ from workbench.fitting.least_squares.feasible import Feasible
 from workbench.fitting.least_squares.unknowns import Unknowns, rms
 from workbench.fitting.logs.samples import Samples
 
-PULLS = 10 ** np.arange(-3, 3.1, 0.5)  # at 1, the model is trusted to within its doubt
+REGULARIZATIONS = 10 ** np.arange(-3, 3.1, 0.5)  # at 1, the model is trusted to within its prior σ
 BLOCKS = 24  # stretches of time, whose errors count as independent
 _FOLDS = 4
 _BLEND = 2.0  # samples: it halves the power at a third of the cut-off
-_AT_BOUND = 1e-5  # of a parameter's doubt: the barrier stops short of a bound
-_LEAD_DOUBT = 0.05  # s
+_AT_BOUND = 1e-5  # of a parameter's prior σ: the barrier stops short of a bound
+_LEAD_SIGMA = 0.05  # s
 _TIE = 0.02  # squared errors that differ by less than this share are as good as each other
 
 
@@ -24,51 +24,51 @@ class Estimate:
     theta: Array
     covariance: Array  # of its error
     information: Array  # what the samples say of θ: the Hessian of half their χ²
-    pull: float
+    regularization: float
 
 
-def estimate(unknowns: Unknowns, samples: Samples, regressor: Array, doubt: Array) -> Estimate:
-    """Parameters with no `doubt` keep the model's values."""
-    free = doubt > 0
-    matrix, misfit, weights = _equations(unknowns, samples, regressor, doubt)
+def estimate(unknowns: Unknowns, samples: Samples, regressor: Array, sigma: Array) -> Estimate:
+    """`sigma` is the prior standard deviation of θ. Where it is 0, the model's value stays."""
+    free = sigma > 0
+    matrix, misfit, weights = _equations(unknowns, samples, regressor, sigma)
     gram, moment = _normal_equations(matrix, misfit)
-    pull = _choose_pull(matrix, misfit, _regions(samples))
-    z = Feasible(unknowns, doubt).minimize(gram + pull * np.eye(len(gram)), moment)
+    regularization = _choose_regularization(matrix, misfit, _regions(samples))
+    z = Feasible(unknowns, sigma).minimize(gram + regularization * np.eye(len(gram)), moment)
 
     theta = unknowns.nominal.copy()
-    theta[free] += doubt[free] * z
-    theta = np.where(theta < unknowns.least + _AT_BOUND * doubt, unknowns.least, theta)
+    theta[free] += sigma[free] * z
+    theta = np.where(theta < unknowns.least + _AT_BOUND * sigma, unknowns.least, theta)
     covariance, information = np.zeros((2, len(theta), len(theta)))
-    both, scale = np.ix_(free, free), np.outer(doubt[free], doubt[free])
+    both, scale = np.ix_(free, free), np.outer(sigma[free], sigma[free])
     skew = weights * _blended(samples.effort_rate * samples.period[:, None] / 2, samples)
-    errors = _covariance(matrix, misfit - matrix @ z, skew, gram, pull)
+    errors = _covariance(matrix, misfit - matrix @ z, skew, gram, regularization)
     covariance[both], information[both] = errors * scale, gram / scale
-    return Estimate(theta, covariance, information, pull)
+    return Estimate(theta, covariance, information, regularization)
 
 
 def effort_lead(
-    unknowns: Unknowns, samples: Samples, regressor: Array, doubt: Array
+    unknowns: Unknowns, samples: Samples, regressor: Array, sigma: Array
 ) -> tuple[float, float]:
     """By how long the efforts come before the motion that they cause, and its standard error (s).
 
     It is exact to first order, so it is repeated on shifted samples.
     """
-    matrix, misfit, weights = _equations(unknowns, samples, regressor, doubt)
-    matrix = np.dstack([matrix, weights * _blended(samples.effort_rate, samples) * _LEAD_DOUBT])
+    matrix, misfit, weights = _equations(unknowns, samples, regressor, sigma)
+    matrix = np.dstack([matrix, weights * _blended(samples.effort_rate, samples) * _LEAD_SIGMA])
     gram, moment = _normal_equations(matrix, misfit)
     z = _ridge(gram, moment, 1.0)
     covariance = _covariance(matrix, misfit - matrix @ z, 0 * misfit, gram, 1.0)
-    return _LEAD_DOUBT * float(z[-1]), _LEAD_DOUBT * float(np.sqrt(covariance[-1, -1]))
+    return _LEAD_SIGMA * float(z[-1]), _LEAD_SIGMA * float(np.sqrt(covariance[-1, -1]))
 
 
 def _equations(
-    unknowns: Unknowns, samples: Samples, regressor: Array, doubt: Array
+    unknowns: Unknowns, samples: Samples, regressor: Array, sigma: Array
 ) -> tuple[Array, Array, Array]:
-    """matrix·z = misfit, both weighted, where z is the change of θ in units of its doubt."""
+    """matrix·z = misfit, both weighted, where z is the change of θ in units of its prior σ."""
     misfit = _blended(
         samples.effort - unknowns.springs(samples) - regressor @ unknowns.nominal, samples
     )
-    matrix = _blended(regressor[:, :, doubt > 0] * doubt[doubt > 0], samples)
+    matrix = _blended(regressor[:, :, sigma > 0] * sigma[sigma > 0], samples)
     weights = _weights(matrix, misfit, samples)
     return matrix * weights[:, None], misfit * weights, weights
 
@@ -92,8 +92,8 @@ def _normal_equations(matrix: Array, target: Array) -> tuple[Array, Array]:
     return rows.T @ rows, rows.T @ target.ravel()
 
 
-def _ridge(gram: Array, moment: Array, pull: float) -> Array:
-    return np.linalg.solve(gram + pull * np.eye(len(gram)), moment)
+def _ridge(gram: Array, moment: Array, regularization: float) -> Array:
+    return np.linalg.solve(gram + regularization * np.eye(len(gram)), moment)
 
 
 def _weights(matrix: Array, misfit: Array, samples: Samples) -> Array:
@@ -104,7 +104,7 @@ def _weights(matrix: Array, misfit: Array, samples: Samples) -> Array:
     for _ in range(3):
         weights = 1 / np.sqrt((residual**2).sum(axis=0) / counts).clip(least)
         gram, moment = _normal_equations(matrix * weights[:, None], misfit * weights)
-        residual = misfit - matrix @ _ridge(gram, moment, PULLS[0])
+        residual = misfit - matrix @ _ridge(gram, moment, REGULARIZATIONS[0])
     return weights / np.sqrt([_correlation_length(column) for column in residual.T])
 
 
@@ -128,24 +128,31 @@ def _regions(samples: Samples) -> Array:
     return np.searchsorted(edges, place)
 
 
-def _choose_pull(matrix: Array, misfit: Array, folds: Array) -> float:
-    """The strongest pull with which the other folds predict each fold as well as with any."""
+def _choose_regularization(matrix: Array, misfit: Array, folds: Array) -> float:
+    """The strongest with which the other folds predict each fold as well as with any."""
     parts = [_normal_equations(matrix[folds == k], misfit[folds == k]) for k in range(_FOLDS)]
     gram, moment = (sum(terms) for terms in zip(*parts, strict=True))
-    errors = np.zeros(len(PULLS))
+    errors = np.zeros(len(REGULARIZATIONS))
     for k, (own_gram, own_moment) in enumerate(parts):
-        z = np.transpose([_ridge(gram - own_gram, moment - own_moment, pull) for pull in PULLS])
+        z = np.transpose(
+            [
+                _ridge(gram - own_gram, moment - own_moment, regularization)
+                for regularization in REGULARIZATIONS
+            ]
+        )
         errors += ((matrix[folds == k] @ z - misfit[folds == k, :, None]) ** 2).sum(axis=(0, 1))
-    return float(PULLS[errors <= (1 + _TIE) * errors.min()].max())
+    return float(REGULARIZATIONS[errors <= (1 + _TIE) * errors.min()].max())
 
 
-def _covariance(matrix: Array, residual: Array, skew: Array, gram: Array, pull: float) -> Array:
-    """The sum of three errors in z: from noise, from the pull, and from the log's timing.
+def _covariance(
+    matrix: Array, residual: Array, skew: Array, gram: Array, regularization: float
+) -> Array:
+    """The sum of three errors in z: from noise, from the prior, and from the log's timing.
 
-    The noise's is the sandwich estimate over blocks of time, each left out in turn. The pull's is
-    what is left of the model's own doubt. Efforts may be up to half a row early or late.
+    The noise's is the sandwich estimate over blocks of time, each left out in turn. The prior's is
+    what is left of the model's own uncertainty. Efforts may be up to half a row early or late.
     """
-    hessian = gram + pull * np.eye(len(gram))
+    hessian = gram + regularization * np.eye(len(gram))
     inverse = np.linalg.inv(hessian)
     active = np.flatnonzero(residual.any(axis=1))
     shifts = []
@@ -153,6 +160,6 @@ def _covariance(matrix: Array, residual: Array, skew: Array, gram: Array, pull: 
         own_gram, score = _normal_equations(matrix[rows], residual[rows])
         shifts.append(np.linalg.solve(hessian - own_gram, score))
     noise = (BLOCKS - 1) * np.cov(shifts, rowvar=False, ddof=0)
-    left = pull * inverse
+    left = regularization * inverse
     timing = inverse @ np.tensordot(skew, matrix, 2)
-    return noise + left @ left / min(pull, 1) + np.outer(timing, timing) / 3
+    return noise + left @ left / min(regularization, 1) + np.outer(timing, timing) / 3

@@ -1,7 +1,7 @@
 """Least squares over the robots that could exist, by a barrier method.
 
 Boyd and Vandenberghe, Convex Optimization (2004), section 11.3. The variable is z, the change of
-the free parameters in units of their doubt, and the problem is convex.
+the free parameters in units of their prior σ, and the problem is convex.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from workbench.fitting.least_squares.regressor import COLUMNS, MASS, PER_LINK, R
 from workbench.fitting.least_squares.unknowns import Unknowns
 
 _LEAST_SHARE = 0.01  # of a link's mass and inertia in the model, which it keeps in any case
-_LEAST_BALL = 1e-5  # of the doubt in its mass, so that no link is exactly flat
+_LEAST_BALL = 1e-5  # of the prior σ of its mass, so that no link is exactly flat
 _FINAL_BARRIER = 1e-6
 _NEWTON_STEPS = 60
 
@@ -24,20 +24,20 @@ class Feasible:
     pseudo-inertia, and in its last corner the room that is left for its radius of gyration.
     """
 
-    def __init__(self, unknowns: Unknowns, doubt: Array) -> None:
-        self._size, self._free = len(doubt), doubt > 0
-        constants, bases, places, start = [], [], [], np.zeros(len(doubt))
-        indices = unknowns.of_links(np.arange(len(doubt)))
+    def __init__(self, unknowns: Unknowns, sigma: Array) -> None:
+        self._size, self._free = len(sigma), sigma > 0
+        constants, bases, places, start = [], [], [], np.zeros(len(sigma))
+        indices = unknowns.of_links(np.arange(len(sigma)))
         for link, place in zip(unknowns.links, indices, strict=True):
-            if doubt[place].all():
+            if sigma[place].all():
                 radius = max(unknowns.reach / 2, 2 * unknowns.size(link))
                 basis = np.array([_constraint(unit, radius) for unit in np.eye(PER_LINK)])
-                ball = doubt[place[MASS]] * _ball(radius / 10)
+                ball = sigma[place[MASS]] * _ball(radius / 10)
                 spare = (1 - _LEAST_SHARE) * unknowns.nominal[place] - _LEAST_BALL * ball
                 constants.append(np.tensordot(spare, basis, 1))
-                bases.append(basis * doubt[place, None, None])
+                bases.append(basis * sigma[place, None, None])
                 places.append(place)
-                start[place] = 0.1 * ball / doubt[place]
+                start[place] = 0.1 * ball / sigma[place]
         self._constants = np.reshape(constants, (-1, 5, 5))
         self._bases = np.reshape(bases, (-1, PER_LINK, 5, 5))
         among_free = np.cumsum(self._free) - 1
@@ -45,7 +45,7 @@ class Feasible:
 
         bounded = self._free & np.isfinite(unknowns.least)
         self._bounded = among_free[bounded]
-        self._least = (unknowns.least - unknowns.nominal)[bounded] / doubt[bounded]
+        self._least = (unknowns.least - unknowns.nominal)[bounded] / sigma[bounded]
         start[bounded] = 0.1
         self._start = start[self._free]
 
@@ -76,7 +76,10 @@ class Feasible:
             except linalg.LinAlgError:  # as near to a boundary as floating point can tell
                 break
             decrement = np.sqrt(max(0.0, -gradient @ step))
-            z = z + step / (1 + decrement)
+            closer = z + step / (1 + decrement)
+            if (closer[self._bounded] <= self._least).any():  # by rounding
+                break
+            z = closer
             if decrement < 0.1:
                 break
         return z

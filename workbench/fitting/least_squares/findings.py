@@ -1,7 +1,6 @@
 """An estimate in a URDF's terms: each parameter, its interval, and what the logs told of it."""
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -20,9 +19,8 @@ from workbench.fitting.least_squares.regressor import (
     with_parameters,
 )
 from workbench.fitting.least_squares.unknowns import DRIVE_TERMS, Unknowns
+from workbench.fitting.result import Finding, Status
 from workbench.robot.model import Link
-
-Status = Literal["measured", "combined", "kept"]
 
 COVERAGE = 0.95
 SIGMAS = float(special.stdtrit(BLOCKS - 1, (1 + COVERAGE) / 2))
@@ -34,36 +32,20 @@ _SIGNED = ("com_x", "com_y", "com_z", "ixy", "ixz", "iyz", "effort_offset")
 _UNNOTICED = 1.0  # the χ² by which going back to the model's values may worsen the fit
 
 
-@dataclass(frozen=True)
-class Finding:
-    """One parameter, with its 95 % interval from `low` to `high`.
-
-    It is "measured" if the logs alone fix it; "combined" if they fix only its sum with others, so
-    that its share rests on the model; and "kept" if it still has the model's value.
-    """
-
-    before: float
-    value: float
-    low: float
-    high: float
-    unit: str
-    status: Status
-
-
-def measured(estimate: Estimate, doubt: Array) -> Array:
+def measured(estimate: Estimate, sigma: Array) -> Array:
     """Which of θ the samples would narrow down even if the model were no guide to the others."""
-    gram = estimate.information * np.outer(doubt, doubt)
+    gram = estimate.information * np.outer(sigma, sigma)
     return np.linalg.inv(gram + 1e-3 * np.eye(len(gram))).diagonal() < 0.5**2
 
 
-def with_untold_restored(unknowns: Unknowns, estimate: Estimate, doubt: Array) -> Estimate:
+def with_untold_restored(unknowns: Unknowns, estimate: Estimate, sigma: Array) -> Estimate:
     """The model's own values, wherever the samples do not notice and the link stays possible."""
     start, theta = estimate.theta, estimate.theta
-    untold = ~measured(estimate, doubt)
+    untold = ~measured(estimate, sigma)
     nominal = _as_written(unknowns, unknowns.nominal)
     whole_links = [row for row in unknowns.of_links(np.arange(len(theta))) if untold[row].all()]
     noticed = np.abs(start - unknowns.nominal) * np.sqrt(estimate.information.diagonal())
-    singles = [np.array([i]) for i in np.argsort(noticed) if untold[i] and doubt[i]]
+    singles = [np.array([i]) for i in np.argsort(noticed) if untold[i] and sigma[i]]
     for chosen in [*singles, *whole_links]:
         trial, number = theta.copy(), chosen[0] // PER_LINK
         if len(chosen) == 1 and number < len(unknowns.links):
@@ -80,15 +62,15 @@ def with_untold_restored(unknowns: Unknowns, estimate: Estimate, doubt: Array) -
     return replace(estimate, theta=theta)
 
 
-def findings(unknowns: Unknowns, estimate: Estimate, doubt: Array) -> dict[str, Finding]:
+def findings(unknowns: Unknowns, estimate: Estimate, sigma: Array) -> dict[str, Finding]:
     """By names such as `mass.LINK` and `friction.JOINT`, drives first."""
     before, values = (_as_written(unknowns, each) for each in (unknowns.nominal, estimate.theta))
-    nudges = 1e-6 * np.diag(doubt)[doubt > 0]
+    nudges = 1e-6 * np.diag(sigma)[sigma > 0]
     slopes = [(_as_written(unknowns, estimate.theta + nudge) - values) / 1e-6 for nudge in nudges]
-    jacobian = np.transpose(slopes) / doubt[doubt > 0]
-    covariance = estimate.covariance[np.ix_(doubt > 0, doubt > 0)]
+    jacobian = np.transpose(slopes) / sigma[sigma > 0]
+    covariance = estimate.covariance[np.ix_(sigma > 0, sigma > 0)]
     margins = SIGMAS * np.sqrt(np.einsum("ij,jk,ik->i", jacobian, covariance, jacobian).clip(0))
-    told = measured(estimate, doubt)
+    told = measured(estimate, sigma)
 
     def finding(i: int, term: str, unit: str) -> Finding:
         value, margin = float(values[i]), float(margins[i])

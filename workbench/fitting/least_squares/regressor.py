@@ -75,13 +75,15 @@ class _Frame:
         return _Frame(spin, spin_rate, acceleration, angular, linear)
 
 
-def link_regressor(robot: Robot, links: Sequence[Link], q: Array, qd: Array, qdd: Array) -> Array:
+def link_regressor(
+    robot: Robot, links: Sequence[Link], q: Array, qd: Array, qdd: Array, gravity: float = GRAVITY
+) -> Array:
     """Y (samples, driven, 10·links), from the driven joints' motion, each (samples, driven)."""
     samples, driven = q.shape
     slots = {joint.name: slot for slot, joint in enumerate(state_order(robot))}
     ratios, positions = coupling(robot)[:, :driven], state_positions(robot, q)
     still, unmoved = np.zeros((samples, 3)), np.zeros((samples, driven, 3))
-    rising = np.tile([0.0, 0.0, GRAVITY], (samples, 1))
+    rising = np.tile([0.0, 0.0, gravity], (samples, 1))
     frames = {robot.links[0].name: _Frame(still, still, rising, unmoved, unmoved)}
 
     for joint in robot.joints:

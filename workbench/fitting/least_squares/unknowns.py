@@ -20,7 +20,7 @@ from workbench.fitting.least_squares.regressor import (
     with_parameters,
 )
 from workbench.fitting.logs.samples import Samples
-from workbench.robot.model import Joint, Link, Robot
+from workbench.robot.model import GRAVITY, Joint, Link, Robot
 from workbench.robot.nominal import reflected
 
 DRIVE_TERMS = ("rotor_inertia", "damping", "friction", "effort_offset")
@@ -35,10 +35,10 @@ GROUPS = {  # what the setting `only` may name
 }
 
 # Standard deviations of the model's errors, before the logs are seen.
-_LINK_DOUBT = 0.2  # of a link's mass, and of its size
-_PAYLOAD_DOUBT = 0.2  # of the mass of all the links
+_LINK_SIGMA = 0.2  # of a link's mass, and of its size
+_PAYLOAD_SIGMA = 0.2  # of the mass of all the links
 _PAYLOAD_SIZE = 0.1  # of the robot's reach
-_DRIVE_DOUBT = 0.3  # of the joint's effort
+_DRIVE_SIGMA = 0.3  # of the joint's effort
 _SLOW = {"rad": (0.2, 1.0), "m": (0.05, 0.25)}  # the least speed and acceleration to scale it by
 _BLOCK = 2000  # samples at a time
 
@@ -47,6 +47,7 @@ _BLOCK = 2000  # samples at a time
 class Unknowns:
     robot: Robot
     offsets: Array | float = 0.0  # of each joint's effort, as known before
+    weightless: bool = False  # the efforts leave gravity out
 
     @cached_property
     def links(self) -> tuple[Link, ...]:
@@ -84,6 +85,10 @@ class Unknowns:
             lengths[joint.child] = lengths[joint.parent] + step
         return max(lengths[link.name] + self.size(link) for link in self.links)
 
+    @property
+    def gravity(self) -> float:
+        return 0.0 if self.weightless else GRAVITY
+
     def size(self, link: Link) -> float:
         """About how far a link's mass lies from its centre, in m."""
         gyration = np.sqrt(np.trace(link.inertia) / 2 / link.mass) if link.mass else 0.0
@@ -100,27 +105,27 @@ class Unknowns:
         drives = vector[..., PER_LINK * len(self.links) :]
         return drives.reshape(*vector.shape[:-1], len(DRIVE_TERMS), -1)
 
-    def doubt(self, samples: Samples, free: Collection[str]) -> Array:
+    def prior_sigma(self, samples: Samples, free: Collection[str]) -> Array:
         """How far each of θ may plausibly be from the model's value; 0 where it is not `free`."""
-        doubt = np.zeros(len(self.nominal))
-        payload = _PAYLOAD_DOUBT * sum(link.mass for link in self.links)
-        for link, row in zip(self.links, self.of_links(doubt), strict=True):
+        sigma = np.zeros(len(self.nominal))
+        payload = _PAYLOAD_SIGMA * sum(link.mass for link in self.links)
+        for link, row in zip(self.links, self.of_links(sigma), strict=True):
             if "links" in free:
-                row += _body_doubt(_LINK_DOUBT * link.mass, self.size(link))
+                row += _body_sigma(_LINK_SIGMA * link.mass, self.size(link))
             if "payload" in free and link.name == self.robot.tool:
-                row += _body_doubt(payload, _PAYLOAD_SIZE * self.reach)
+                row += _body_sigma(payload, _PAYLOAD_SIZE * self.reach)
 
         speed, acceleration = np.transpose([_SLOW[joint.unit] for joint in self.robot.driven])
         speed = np.maximum(speed, rms(samples.qd))
         acceleration = np.maximum(acceleration, rms(samples.qdd))
-        effort, drives = _DRIVE_DOUBT * rms(samples.effort), self.of_drives(doubt)
+        effort, drives = _DRIVE_SIGMA * rms(samples.effort), self.of_drives(sigma)
         has_motor = effort > 0
         effort[~has_motor] = 0.01 * effort.max()
         drives[:] = effort / acceleration, effort / speed, effort, effort
         drives[:] = np.maximum(drives, self.of_drives(self.nominal) / 2)
         drives[-1] *= has_motor
         drives[[term not in free for term in DRIVE_TERMS]] = 0
-        return doubt
+        return sigma
 
     def regressor(self, samples: Samples) -> Array:
         """Y (samples, driven, len(θ)), such that Y·θ and the `springs` make up the efforts."""
@@ -128,7 +133,7 @@ class Unknowns:
         matrix = np.zeros((len(samples), driven, len(self.nominal)))
         for first in range(0, len(samples), _BLOCK):
             part = samples[first : first + _BLOCK]
-            block = link_regressor(self.robot, self.links, part.q, part.qd, part.qdd)
+            block = link_regressor(self.robot, self.links, part.q, part.qd, part.qdd, self.gravity)
             matrix[first : first + _BLOCK, :, : block.shape[2]] = block
         coulomb = samples.direction + self.asymmetry
         terms = np.stack([samples.qdd, samples.qd, coulomb, np.ones_like(coulomb)], axis=1)
@@ -169,10 +174,10 @@ def _drive_terms(robot: Robot) -> Array:
     return np.array([*terms, 0 * friction])[:, : len(robot.driven)]
 
 
-def _body_doubt(mass: float, size: float) -> Array:
-    doubt = np.empty(PER_LINK)
-    doubt[MASS], doubt[MOMENT], doubt[INERTIA] = mass, mass * size, mass * size**2
-    return doubt
+def _body_sigma(mass: float, size: float) -> Array:
+    sigma = np.empty(PER_LINK)
+    sigma[MASS], sigma[MOMENT], sigma[INERTIA] = mass, mass * size, mass * size**2
+    return sigma
 
 
 def _with_change(joint: Joint, change: Array, asymmetry: float) -> Joint:

@@ -97,12 +97,14 @@ def _cutoff_for(log: Log) -> float:
     upper = frequency > rate / 8
     noise = gain * np.median(power[upper] / gain[upper], axis=0) / math.log(2)
     motion = np.where(power > 20 * noise, power, 0)
-    if not motion.any():
+    if not motion[1:].any():
         return _USUAL_CUTOFF
     speed = np.cumsum(motion.sum(axis=1))
     own = float(frequency[np.searchsorted(speed, 0.9 * speed[-1])])
     acceleration = (gain * motion)[frequency <= _ABOVE_MOTION * own].sum(axis=0)
     is_quiet = np.cumsum(gain * noise, axis=0) <= _NOISE_SHARE**2 * acceleration
+    if not acceleration.any():
+        return _USUAL_CUTOFF
     quiet = float(np.median(frequency[is_quiet.sum(axis=0) - 1][acceleration > 0]))
     return max(min(max(_ABOVE_MOTION * own, _USUAL_CUTOFF), quiet), _ABOVE_MOTION / 2.5 * own)
 
@@ -129,6 +131,7 @@ def _filtered(robot: Robot, log: Log, cutoff: float, delay: float, start: float)
     moving = ndimage.minimum_filter1d(moving, reach, axis=0)
     cut = ndimage.maximum_filter1d(clipped(raw), reach, axis=0)
     cut &= (cut & moving).sum(axis=0) < moving.sum(axis=0) / 2  # unless little would be left
+    moving &= [joint.name not in log.unmeasured for joint in robot.driven]
 
     t, period = start + log.t - log.t[0], np.full(len(q), dt)
     effort_rate = np.gradient(effort, dt, axis=0)

@@ -1,0 +1,150 @@
+"""The fit to a log of positions and efforts, by least squares on the equations of motion."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.arrays import Array
+from workbench.errors import WorkbenchError, listed, require_positive, unknown, warn
+from workbench.fitting import diagnosis
+from workbench.fitting.effort_result import EffortFit
+from workbench.fitting.electronics import command_lead, electronic_ranges, total_delay
+from workbench.fitting.least_squares.estimate import Estimate, estimate
+from workbench.fitting.least_squares.findings import SIGMAS, findings, with_untold_restored
+from workbench.fitting.least_squares.regressor import MASS
+from workbench.fitting.least_squares.unknowns import GROUPS, Unknowns
+from workbench.fitting.logs.delay import find_delay
+from workbench.fitting.logs.log import Log
+from workbench.fitting.logs.reading import NAMING
+from workbench.fitting.logs.samples import Samples, choose_cutoff, samples_of
+from workbench.fitting.problem import Problem
+from workbench.fitting.validation import Prediction, supported_ranges
+from workbench.robot.load import Names
+
+_POOR = 0.5  # a joint's error
+_HELD_OUT = 0.25  # of the motion, at its end
+_STEPS = 4
+
+
+def fit_efforts(problem: Problem) -> EffortFit:
+    file, logs, validation_logs = problem.file, problem.logs, problem.validation_logs
+    free = _free_terms(problem.only)
+    model = file.as_logged()
+    names = [joint.name for joint in model.driven]
+    offsets = np.array([file.offsets[name] for name in names])
+    unknowns = Unknowns(model, offsets, weightless=not problem.corrections.gravity.any())
+
+    problem.progress(1, _STEPS, "checking")
+    _check_efforts([*logs, *validation_logs])
+    cutoff = choose_cutoff(logs) if problem.cutoff is None else problem.cutoff
+    require_positive(cutoff=cutoff)
+    for log in [*logs, *validation_logs]:
+        own = samples_of(model, [log], cutoff)
+        diagnosis.require_motion(own, log.name)
+        if problem.diagnose:
+            diagnosis.diagnose(unknowns, own, log.name)
+
+    problem.progress(2, _STEPS, "solving")
+    lead = command_lead(unknowns, logs, cutoff)
+    shift = lead.value if lead else 0.0
+    samples = samples_of(model, logs, cutoff, shift)
+    diagnosis.warn_of_still_joints(model, samples, logs)
+    result, sigma = _solve(unknowns, samples, free)
+    if validation_logs:
+        unseen, judged = samples_of(model, validation_logs, cutoff, shift), result
+    else:
+        share = np.cumsum(samples.usable.sum(axis=1)) / samples.usable.sum()
+        unseen = samples[share > 1 - _HELD_OUT]
+        judged, _ = _solve(unknowns, samples[share <= 1 - _HELD_OUT], free)
+    fitted = Prediction.of(unknowns, samples, result.theta)
+    validation = Prediction.of(unknowns, unseen, judged.theta)
+
+    problem.progress(3, _STEPS, "finding the delay")
+    delay = total_delay(find_delay(model, logs), lead)
+    ranges = supported_ranges(unknowns, result, validation) | electronic_ranges(logs, delay)
+    imperfections = {"payload": (0.0, 0.0), **model.imperfections, **ranges}
+    better = file.as_simulated(unknowns.robot_at(result.theta))
+    fitted_offsets = unknowns.of_drives(result.theta)[-1].tolist()
+    outcome = EffortFit(
+        robot=replace(better, imperfections=imperfections),
+        original=file.robot,
+        parameters=findings(unknowns, result, sigma),
+        effort_offsets=dict(zip(names, fitted_offsets, strict=True)),
+        error_before=fitted.errors().before,
+        error_after=fitted.errors().after,
+        validation_before=validation.errors().before,
+        validation_after=validation.errors().after,
+        delay=delay,
+        logs=tuple(log.name for log in logs),
+        validation_logs=tuple(log.name for log in validation_logs),
+        cutoff=cutoff,
+        regularization=result.regularization,
+        fitted=fitted,
+        validation=validation,
+    )
+    _warn_of_poor_result(outcome)
+    return outcome
+
+
+def _check_efforts(logs: Sequence[Log]) -> None:
+    for log in logs:
+        if not log.has_efforts:
+            raise WorkbenchError(
+                f"{log.name} has no efforts, or none but zeros. A fit needs the torques, forces or "
+                f"currents that moved the joints, measured or commanded. {NAMING}"
+            )
+        if log.unmeasured:
+            warn(
+                f"{log.name} has no effort of {listed(log.unmeasured)}, or none but zeros, so the "
+                "fit leaves out that joint's drive. If it has no motor, add --set passive=JOINT."
+            )
+
+
+def _free_terms(only: Names) -> set[str]:
+    words = [word.strip() for word in (only.split(",") if isinstance(only, str) else only)]
+    for word in words or [""]:
+        if word not in GROUPS:
+            raise unknown("thing to fit", word, GROUPS)
+    return {term for word in words for term in GROUPS[word]}
+
+
+def _solve(unknowns: Unknowns, samples: Samples, free: set[str]) -> tuple[Estimate, Array]:
+    """The estimate, and the prior σ that it started from."""
+    regressor, sigma = unknowns.regressor(samples), unknowns.prior_sigma(samples, free)
+    if not sigma.any():
+        raise WorkbenchError(
+            f"No joint moves the tool, {unknowns.robot.tool}, so there is no payload to fit. Name "
+            "the link that carries it with --set tool=LINK."
+        )
+    result = estimate(unknowns, samples, regressor, sigma)
+    if {"links", "payload"} <= free and not _shows_payload(unknowns, result):
+        return _solve(unknowns, samples, free - {"payload"})
+    return with_untold_restored(unknowns, result, sigma), sigma
+
+
+def _shows_payload(unknowns: Unknowns, result: Estimate) -> bool:
+    """Whether the tool's mass has changed by more than errors in the other links could explain."""
+    is_tool = np.array([link.name == unknowns.robot.tool for link in unknowns.links])
+    change = unknowns.of_links(result.theta - unknowns.nominal)[is_tool, MASS]
+    variance = unknowns.of_links(result.covariance.diagonal())[is_tool, MASS]
+    return bool((change**2 > SIGMAS**2 * variance).any())
+
+
+def _warn_of_poor_result(outcome: EffortFit) -> None:
+    if outcome.worse:
+        fairer = " If the log's end is unlike the rest, --validate LOG is a fairer test."
+        warn(
+            f"THE FIT IS WORSE THAN THE ORIGINAL: on data that it did not see, its error is "
+            f"{outcome.validation_after:.1%}, against {outcome.validation_before:.1%}. Keep the "
+            "original, record a richer motion (`workbench excite`), or fit less, as with "
+            f"--set only=drives.{'' if outcome.validation_logs else fairer}"
+        )
+    elif outcome.validation_after > outcome.validation_before - outcome.tie:
+        warn("The fit is no better than the original on data that it did not see.")
+    errors = {name: unseen.after for name, (_, unseen) in outcome.joint_errors().items()}
+    if poor := ", ".join(f"{name} {error:.0%}" for name, error in errors.items() if error > _POOR):
+        warn(
+            f"The fit still misses much of some efforts: {poor}. Look in the report for noise, "
+            "contact, a wrong zero position, or a motor that moves two joints."
+        )
