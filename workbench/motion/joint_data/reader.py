@@ -8,14 +8,14 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, listed, warn
-from workbench.motion.joint_data.clock import epoch_unit
+from workbench.motion.joint_data.columns.clock import epoch_unit
+from workbench.motion.joint_data.columns.mapping import Mapping
+from workbench.motion.joint_data.columns.setting import ColumnsSetting
+from workbench.motion.joint_data.columns.units import si_unit
 from workbench.motion.joint_data.data import POSITIONS, SIGNALS, JointData, held, resampled
 from workbench.motion.joint_data.layouts import open_table
-from workbench.motion.joint_data.mapping import Mapping
 from workbench.motion.joint_data.rows import FEWEST_RECORDED, intact_rows, rising, turns_to_unwrap
-from workbench.motion.joint_data.setting import ColumnsSetting
 from workbench.motion.joint_data.table import Table
-from workbench.motion.joint_data.units import si_unit
 from workbench.robot.model import Robot
 
 _LARGEST = 1e100  # anything larger is damage, and would overflow when it is squared

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from workbench.errors import WorkbenchError, warn
+from workbench.motion.joint_data.columns.labels import quantity_of
+from workbench.motion.joint_data.columns.mapping import signal_of
+from workbench.motion.joint_data.columns.matching import match_columns
+from workbench.motion.joint_data.columns.setting import ColumnsSetting
 from workbench.motion.joint_data.data import SIGNALS, JointData, resampled
-from workbench.motion.joint_data.labels import quantity_of
 from workbench.motion.joint_data.layouts import open_table
-from workbench.motion.joint_data.mapping import signal_of
-from workbench.motion.joint_data.matching import match_columns
 from workbench.motion.joint_data.reader import Reader
-from workbench.motion.joint_data.setting import ColumnsSetting
 from workbench.motion.joint_data.table import Table
 from workbench.robot.model import Robot
 

@@ -7,29 +7,27 @@ from collections.abc import Callable
 from pathlib import Path
 
 from workbench.inputs import input_file
+from workbench.motion.joint_data.columns.setting import ColumnsSetting
 from workbench.motion.joint_data.layouts import (
     list_cells,
     named_rows,
     robodk,
-    ros_bag,
-    ros_echo,
-    ros_yaml,
     spreadsheet,
 )
 from workbench.motion.joint_data.layouts.cell_grid import Grid
 from workbench.motion.joint_data.layouts.csv_table import CsvTable
-from workbench.motion.joint_data.setting import ColumnsSetting
+from workbench.motion.joint_data.layouts.ros import bag, echo_csv, echo_yaml
 from workbench.motion.joint_data.table import Table
 from workbench.robot.model import Robot
 
 # Kinds of file that are not lines of cells.
 _FILES: list[Callable[[Path, ColumnsSetting], Table | None]] = [
-    ros_bag.read,
-    ros_yaml.read,
+    bag.read,
+    echo_yaml.read,
 ]
 # Lines of cells, from text or a spreadsheet, in which a column is not simply one signal.
 _GRIDS: list[Callable[[Grid], Table | None]] = [
-    ros_echo.read,
+    echo_csv.read,
     named_rows.read,
     list_cells.read,
     robodk.read,

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from workbench.errors import WorkbenchError
 from workbench.files import line_reader
-from workbench.motion.joint_data.clock import find_clock, parse_time
-from workbench.motion.joint_data.units import si_unit, spelled, split_unit
+from workbench.motion.joint_data.columns.clock import find_clock, parse_time
+from workbench.motion.joint_data.columns.units import si_unit, spelled, split_unit
 
 _DELIMITERS = ",;\t| "
 _PREAMBLE = 100  # lines in which to look for the header

@@ -9,8 +9,8 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, warn
-from workbench.motion.joint_data.clock import parse_time
-from workbench.motion.joint_data.conditions import is_switch
+from workbench.motion.joint_data.columns.clock import parse_time
+from workbench.motion.joint_data.columns.conditions import is_switch
 from workbench.motion.joint_data.layouts.cell_grid import Grid, split_rows
 from workbench.motion.joint_data.table import Table
 

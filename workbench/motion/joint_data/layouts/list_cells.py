@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from workbench.motion.joint_data.columns.units import split_unit
 from workbench.motion.joint_data.layouts.cell_grid import Grid
 from workbench.motion.joint_data.layouts.csv_table import CsvTable
-from workbench.motion.joint_data.units import split_unit
 
 _OPENS = re.compile(r"\[|\((?![\d.]+\)$)|array\(")  # "(1.5)" is a spreadsheet's −1.5
 _WRAPPING = re.compile(r"array\('\w',|array\(|np\.float\d+\(|dtype=\w+|[][()'\",;]")

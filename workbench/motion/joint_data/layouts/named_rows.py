@@ -7,11 +7,11 @@ import re
 from collections import defaultdict
 
 from workbench.errors import warn
-from workbench.motion.joint_data.clock import find_clock
-from workbench.motion.joint_data.labels import by_number, is_position, words_of
+from workbench.motion.joint_data.columns.clock import find_clock
+from workbench.motion.joint_data.columns.labels import by_number, is_position, words_of
 from workbench.motion.joint_data.layouts.cell_grid import Grid, is_number, number
 from workbench.motion.joint_data.layouts.list_cells import is_list, items, rejoined
-from workbench.motion.joint_data.layouts.messages import MessageTable
+from workbench.motion.joint_data.layouts.ros.messages import MessageTable
 
 _NAMES = ("name", "names", "joint", "joints", "jointname", "jointnames")
 _NUMBERED = re.compile(r"(?:field\.)?(.*?)(?:[_.\[]?(\d{1,4})\]?)?", re.DOTALL)

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.motion.joint_data.columns.units import DEGREES_OR_MM
 from workbench.motion.joint_data.layouts.cell_grid import Grid
 from workbench.motion.joint_data.layouts.csv_table import CsvTable
-from workbench.motion.joint_data.units import DEGREES_OR_MM
 
 _TIME = "elapsed (s)"
 

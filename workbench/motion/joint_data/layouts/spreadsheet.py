@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import WorkbenchError, unknown, warn
-from workbench.motion.joint_data.clock import find_clock
+from workbench.motion.joint_data.columns.clock import find_clock
+from workbench.motion.joint_data.columns.setting import ColumnsSetting
 from workbench.motion.joint_data.layouts.cell_grid import Grid
-from workbench.motion.joint_data.setting import ColumnsSetting
 
 _SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _SIGNATURES = (b"PK", b"\xd0\xcf")  # loggers also give plain text the suffix .xls

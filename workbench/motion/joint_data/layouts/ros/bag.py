@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import WorkbenchError, unknown
-from workbench.motion.joint_data.layouts.messages import MessageTable, stamp
-from workbench.motion.joint_data.setting import ColumnsSetting
+from workbench.motion.joint_data.columns.setting import ColumnsSetting
+from workbench.motion.joint_data.layouts.ros.messages import MessageTable, stamp
 
 _SUFFIXES = (".bag", ".db3", ".mcap")
 _CONTROLLER_STATE = "control_msgs/msg/JointTrajectoryControllerState"

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from workbench.motion.joint_data.units import folded, si_unit, split_unit
+from workbench.motion.joint_data.columns.units import folded, si_unit, split_unit
 
 PREFIXES = {"ref.": "reference", "": "q", "q.": "q", "qd.": "qd", "u.": "command"}  # our own
 _SIDES = {"motor": "motor", "link": "link", "load": "link"}  # of the gear

@@ -6,7 +6,7 @@ import shlex
 from dataclasses import dataclass, field
 
 from workbench.errors import WorkbenchError, require_positive, unknown
-from workbench.motion.joint_data.units import folded, si_unit, spelled
+from workbench.motion.joint_data.columns.units import folded, si_unit, spelled
 from workbench.parameters import number
 
 _ITEM = re.compile(r"\s*(.+?)\s*[:=]\s*(.*?)\s*", re.DOTALL)

@@ -9,8 +9,8 @@ from datetime import UTC, datetime
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.motion.joint_data.labels import words_of
-from workbench.motion.joint_data.units import FACTORS, si_unit, split_unit
+from workbench.motion.joint_data.columns.labels import words_of
+from workbench.motion.joint_data.columns.units import FACTORS, si_unit, split_unit
 
 PLAIN_NAMES = ("t", "time", "timestamp", "stamp", "seconds")
 _NAMES = (  # the preferred first, with their words run together

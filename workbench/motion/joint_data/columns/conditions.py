@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from workbench.motion.joint_data.labels import words_of
-from workbench.motion.joint_data.units import split_unit
+from workbench.motion.joint_data.columns.labels import words_of
+from workbench.motion.joint_data.columns.units import split_unit
 
 
 def _gain_names(letter: str) -> tuple[str, ...]:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from workbench.errors import WorkbenchError, unknown
-from workbench.motion.joint_data.clock import PLAIN_NAMES, Clock, find_clock
-from workbench.motion.joint_data.conditions import find_conditions, find_episode
+from workbench.motion.joint_data.columns.clock import PLAIN_NAMES, Clock, find_clock
+from workbench.motion.joint_data.columns.conditions import find_conditions, find_episode
+from workbench.motion.joint_data.columns.labels import by_number, is_position, words_of
+from workbench.motion.joint_data.columns.matching import match_columns
+from workbench.motion.joint_data.columns.setting import ColumnsSetting, choose
+from workbench.motion.joint_data.columns.units import FACTORS, folded, si_unit, split_unit
 from workbench.motion.joint_data.data import CONDITIONS, POSITIONS, SIGNALS
-from workbench.motion.joint_data.labels import by_number, is_position, words_of
-from workbench.motion.joint_data.matching import match_columns
-from workbench.motion.joint_data.setting import ColumnsSetting, choose
 from workbench.motion.joint_data.table import Table
-from workbench.motion.joint_data.units import FACTORS, folded, si_unit, split_unit
 from workbench.robot.model import Joint, Robot
 
 _ALIASES = {"ref": "reference", "u": "command", "time": "t"}

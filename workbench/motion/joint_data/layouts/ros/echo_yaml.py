@@ -8,8 +8,8 @@ from typing import Any
 
 from workbench.errors import WorkbenchError
 from workbench.files import line_reader, read_text
-from workbench.motion.joint_data.layouts.messages import MessageTable, stamp
-from workbench.motion.joint_data.setting import ColumnsSetting
+from workbench.motion.joint_data.columns.setting import ColumnsSetting
+from workbench.motion.joint_data.layouts.ros.messages import MessageTable, stamp
 
 _SUFFIXES = (".yaml", ".yml", ".json")
 _KEY = re.compile(r"\s*(joint_names|frame_id):")

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from workbench.motion.joint_data.labels import Label, by_name, by_number, words_of
-from workbench.motion.joint_data.units import si_unit
+from workbench.motion.joint_data.columns.labels import Label, by_name, by_number, words_of
+from workbench.motion.joint_data.columns.units import si_unit
 from workbench.robot.model import Robot
 
 

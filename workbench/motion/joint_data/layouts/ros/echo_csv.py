@@ -6,7 +6,7 @@ topic may name different joints, so each row is split by its own count of names.
 
 from workbench.errors import WorkbenchError, warn
 from workbench.motion.joint_data.layouts.cell_grid import Grid, is_number
-from workbench.motion.joint_data.layouts.messages import MessageTable
+from workbench.motion.joint_data.layouts.ros.messages import MessageTable
 
 _FIELDS = ("position", "velocity", "effort")
 

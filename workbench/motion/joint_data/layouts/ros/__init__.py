@@ -1,0 +1,1 @@
+"""ROS messages: in bags, and as `topic echo` prints them."""
