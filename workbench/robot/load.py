@@ -1,31 +1,29 @@
 """Loading a robot, and choosing which of its joints are driven."""
 
 import contextlib
-import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from workbench.errors import WorkbenchError, require_non_negative, require_positive, unknown
+from workbench.errors import WorkbenchError, require_positive, unknown
 from workbench.files import read_text
 from workbench.inputs import first_path, input_file
 from workbench.locations import MODELS, is_shipped
 from workbench.parameters import number
-from workbench.robot.loading import inertias, repair
+from workbench.robot import rotors
+from workbench.robot.loading import inertias, repair, settings
 from workbench.robot.loading.mass import with_total_mass
 from workbench.robot.loading.mounting import warn_if_mobile
+from workbench.robot.loading.settings import Names, PerJoint, named_values
 from workbench.robot.loading.tool import default_tool, warn_of_idle_tool
-from workbench.robot.model import Joint, Robot
+from workbench.robot.model import Robot
 from workbench.robot.urdf.description import robot_from
 from workbench.robot.urdf.looks import Looks
 from workbench.robot.urdf.macros import plain_urdf
 from workbench.robot.urdf.markup import parse
 
-Names = str | Iterable[str]  # or one text, "a,b,c"
-PerJoint = float | str | Mapping[str, float]  # one for all, or by name; as text "a:20,b:5"
 XacroArgs = str | Mapping[str, str] | None  # as text "name:value,name:value"
 
 
@@ -41,6 +39,7 @@ def load_robot(
     mass: float | None = None,
     floating_base: bool = False,
     hold_weak: bool = False,
+    **drive: PerJoint | None,
 ) -> Robot:
     """A built-in model by name, or a URDF or xacro file. Its faults are mended, with a warning.
 
@@ -50,15 +49,19 @@ def load_robot(
     whole robot's: links that have none get their share, by the volume of their shapes.
     `floating_base` says that the robot is to be a free body, such as a walker. `hold_weak` holds
     the joints whose motors cannot move them in any pose.
+
+    `rotor_inertia="estimate"` gives a range to each joint that has no rotor, and 0 declares a
+    direct drive. `drive` takes `gear_stiffness`, `gear_damping`, `backlash`, `stiction` and
+    `encoder`. Each setting of a drive is one value, or a mapping from joints to values.
     """
     path = _file(source)
+    drives = settings.drive_settings({"effort": effort, "rotor_inertia": rotor_inertia, **drive})
     with _sound_arithmetic(path):
         whole, looks = _read(path, xacro_args, floating_base)
         if tool and tool not in whole.link_index:
             raise unknown("tool link", tool, whole.link_index)
-        robot = _selected(whole, joints, passive)
-        robot = _with_values(robot, "effort", effort)
-        robot = selected = _with_values(robot, "rotor_inertia", rotor_inertia)
+        selected = settings.selected(whole, joints, passive)
+        robot, to_estimate = settings.with_drives(selected, drives)
         try:
             given = robot if mass is None else _with_mass(robot, looks, mass)
             robot = inertias.with_possible_inertias(given, floating_base)
@@ -66,7 +69,12 @@ def load_robot(
         except WorkbenchError as error:
             raise WorkbenchError(f"{path}: {error}") from None
         inertias.warn_of_mended_inertias(given, robot, floating_base)
+        robot = replace(robot, tool=tool or default_tool(whole, selected, robot))
+        robot = rotors.without_placeholder_rotors(robot, floating_base)
         robot = repair.with_effort_limits(robot, floating_base)
+        robot = rotors.with_estimated_rotors(robot, floating_base, to_estimate)
+        rotors.warn_of_estimates(robot)
+        settings.check_gears(robot)
         if hold_weak:
             robot = repair.holding_the_weak(robot)
         usual_tool = default_tool(whole, selected, robot)
@@ -113,14 +121,6 @@ def _sound_arithmetic(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _selected(robot: Robot, joints: Names | None, passive: Names) -> Robot:
-    robot = robot.with_joints(replace(joint, passive=True) for joint in _named(robot, passive))
-    if joints is None:
-        return robot
-    chosen = _named(robot, joints)
-    return robot.holding({joint.name for joint in robot.driven if joint not in chosen})
-
-
 def _with_mass(robot: Robot, looks: Looks, mass: float) -> Robot:
     """Stand-ins count for meshes that are missing, but not for a file with no shapes at all."""
     total = number("mass", mass)
@@ -128,41 +128,3 @@ def _with_mass(robot: Robot, looks: Looks, mass: float) -> Robot:
     solid = with_total_mass(looks.with_stand_ins(robot) if looks.lacks_shapes else robot, total)
     pairs = zip(solid.links, robot.links, strict=True)
     return replace(robot, links=tuple(replace(new, shapes=old.shapes) for new, old in pairs))
-
-
-def _named(robot: Robot, names: Names) -> list[Joint]:
-    by_name = {joint.name: joint for joint in robot.moving}
-    words = [word.strip() for word in (names.split(",") if isinstance(names, str) else names)]
-    for word in filter(None, words):
-        if word not in by_name:
-            raise unknown("moving joint", word, by_name)
-        if mimic := by_name[word].mimic:
-            raise WorkbenchError(f"{word} only mimics {mimic.leader}: name that joint instead.")
-    return [by_name[word] for word in words if word]
-
-
-def _with_values(robot: Robot, quantity: str, given: PerJoint | None) -> Robot:
-    if given is None:
-        return robot
-    if isinstance(given, Mapping) or ":" in str(given):
-        values = named_values(quantity, given)
-    else:
-        values = {joint.name: given for joint in robot.driven}
-    require = require_positive if quantity == "effort" else require_non_negative
-    changed = []
-    for joint, text in zip(_named(robot, values), values.values(), strict=True):
-        value: Any = number(what := f"The {quantity} of {joint.name}", text)
-        require(**{what: value})
-        changed.append(replace(joint, **{quantity: value}))
-    return robot.with_joints(changed)
-
-
-def named_values(what: str, given: Any) -> dict[str, Any]:
-    """A mapping as it is, or one from the text "a:1,b:2". `what` names it in an error."""
-    if isinstance(given, Mapping):
-        return dict(given)
-    with contextlib.suppress(ValueError):
-        pairs = dict(re.split(r"\s*:=?\s*", part.strip(), maxsplit=1) for part in given.split(","))
-        if all(pairs):
-            return pairs
-    raise WorkbenchError(f"Write {what} as NAME:VALUE,NAME:VALUE, not {given!r}.")

@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.robot.drive import Drive
 
 GRAVITY = 9.81  # m/s², along -z
 
@@ -56,11 +57,8 @@ class Mimic:
 
 
 @dataclass(frozen=True, eq=False)
-class Joint:
-    """A joint and its drive, as seen from the link side of any gearbox.
-
-    Units are those of a revolute joint; a prismatic one has m for rad, N for N·m, kg for kg·m².
-    """
+class Joint(Drive):
+    """A joint, with its drive."""
 
     name: str
     kind: Literal["revolute", "prismatic", "fixed"]
@@ -70,14 +68,6 @@ class Joint:
     axis: Array = field(default_factory=lambda: np.array([1.0, 0.0, 0.0]))  # unit, in the child
     lower: float = -math.inf  # rad
     upper: float = math.inf
-    effort: float = math.inf  # N·m
-    speed: float = math.inf  # rad/s
-    damping: float = 0.0  # N·m·s/rad
-    friction: float = 0.0  # Coulomb, N·m, while moving forwards
-    reverse_friction: float = 0.0  # the same, while moving backwards
-    rotor_inertia: float = 0.0  # kg·m²
-    stiffness: float = 0.0  # N·m/rad, of a spring that pulls towards position 0
-    lag: float = 0.0  # s, the time constant between commanded and delivered effort
     mimic: Mimic | None = None
     passive: bool = False  # moves, but has no motor
 
@@ -88,6 +78,10 @@ class Joint:
     @property
     def effort_unit(self) -> str:
         return "N" if self.kind == "prismatic" else "N·m"
+
+    @property
+    def inertia_unit(self) -> str:
+        return "kg" if self.kind == "prismatic" else "kg·m²"
 
     @property
     def rest(self) -> float:

@@ -20,7 +20,7 @@ from workbench.robot.legs.stance import (
     whole_pose,
     with_bent_knee,
 )
-from workbench.robot.load import Names, named_values
+from workbench.robot.loading.settings import Names, named_values
 from workbench.robot.model import Robot
 
 _UNEVEN = 0.1  # of the distance from a hip to its foot

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.arrays import Array
 from workbench.errors import listed, warn
-from workbench.robot.model import GRAVITY, Joint, Robot
-from workbench.robot.nominal import inverse_dynamics, mass_matrices, random_poses, reflected
+from workbench.robot.model import Joint, Robot
+from workbench.robot.nominal import inverse_dynamics, random_poses
+from workbench.robot.sizing import ample_efforts, most_gravity
 
-_BRISK = {"rad": 10.0, "m": 3.0}  # rad/s² or m/s², for an effort limit that is not given
 _SLIGHT = 0.01  # of a range: a mimic may pass its stop by this much, which is rounding in the file
 
 
@@ -66,17 +65,11 @@ def _within_mimics_ranges(robot: Robot) -> Robot:
 
 def with_effort_limits(robot: Robot, floating_base: bool) -> Robot:
     """Estimate the limits that are 0 or missing."""
-    poses, n = random_poses(robot, 200), len(robot.driven)
-    inertia = mass_matrices(robot, poses).diagonal(axis1=1, axis2=2).max(axis=0)[:n]
-    losses = (reflected(robot, "friction", 1) + reflected(robot, "damping", 2))[:n]
-    brisk = [_BRISK[joint.unit] for joint in robot.driven]
-    enough = 2 * (_most_gravity(robot) + losses) + inertia * brisk
-    if floating_base:
-        enough = np.maximum(enough, [_to_bear_the_body(robot, joint) for joint in robot.driven])
+    enough = ample_efforts(robot, floating_base)
     if not np.isfinite(enough).all():
         raise FloatingPointError("the efforts overflow")
     estimated = [
-        replace(joint, effort=float(f"{estimate:.2g}"))
+        replace(joint, effort=float(f"{estimate:.2g}"), effort_is_estimated=True)
         for joint, estimate in zip(robot.driven, enough, strict=True)
         if joint.effort == 0
     ]
@@ -106,31 +99,12 @@ def holding_the_weak(robot: Robot) -> Robot:
 
 
 def warn_of_sagging(robot: Robot) -> None:
-    weights = zip(robot.driven, _most_gravity(robot), strict=True)
+    weights = zip(robot.driven, most_gravity(robot), strict=True)
     if weak := {joint: weight for joint, weight in weights if joint.effort < weight}:
         warn(
             f"{_names(weak)} cannot hold the robot up in every pose: {_shortfalls(weak)}. If a "
             f"limit is wrong, add --set effort={next(iter(weak)).name}:VALUE."
         )
-
-
-def _to_bear_the_body(robot: Robot, joint: Joint) -> float:
-    """The effort for the robot's whole weight, on a lever half as long as the joint's limb."""
-    weight = GRAVITY * sum(link.mass for link in robot.links)
-    if joint.kind == "prismatic":
-        return weight
-    first = next(each for each in robot.joints_to(joint.child) if each.kind != "fixed")
-    parents, length = {each.parent for each in robot.joints}, 0.0
-    for link in robot.links:
-        if link.name not in parents and first in (path := robot.joints_to(link.name)):
-            offsets = [each.origin[:3, 3] for each in path[path.index(first) + 1 :]]
-            length = max(length, sum(math.hypot(*each) for each in [*offsets, 2 * link.com]))
-    return weight * length / 2
-
-
-def _most_gravity(robot: Robot) -> Array:
-    poses = random_poses(robot, 200)
-    return np.abs(inverse_dynamics(robot, poses, 0 * poses, 0 * poses)).max(axis=0)
 
 
 def _shortfalls(loads: dict[Joint, float]) -> str:

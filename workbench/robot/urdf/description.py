@@ -10,6 +10,7 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.errors import listed, warn
 from workbench.robot.model import Joint, Link, Mimic, Robot
+from workbench.robot.urdf.drives import with_drive
 from workbench.robot.urdf.looks import Looks
 from workbench.robot.urdf.markup import Element
 from workbench.robot.urdf.unread import warn_of_partial_inertials, warn_of_unread
@@ -33,7 +34,8 @@ def robot_from(root: Element, looks: Looks, floating_base: bool = False) -> Robo
     links, joints = _by_name(root, "link"), _by_name(root, "joint")
     if not links:
         raise root.error("there is no <link>. A xacro file of macros needs a file that calls them.")
-    ordered = _depth_first(root, links, {name: _joint(each) for name, each in joints.items()})
+    unordered = {name: _joint(each, root) for name, each in joints.items()}
+    ordered = _depth_first(root, links, unordered)
     ordered = [replace(joint, mimic=_leader(joint, joints)) for joint in ordered]
     if (moving := sum(joint.kind != "fixed" for joint in ordered)) > MAX_MOVING:
         raise root.error(f"{moving} joints move, and the limit is {MAX_MOVING}.")
@@ -86,7 +88,7 @@ def _link(element: Element, looks: Looks) -> Link:
     )
 
 
-def _joint(element: Element) -> Joint:
+def _joint(element: Element, root: Element) -> Joint:
     name, kind = element.text("name"), element.text("type").lower()
     if kind not in _KINDS:
         raise element.error(f"the type {kind!r} is none of {', '.join(_KINDS)}.")
@@ -95,23 +97,13 @@ def _joint(element: Element) -> Joint:
     if joint.kind == "fixed":
         return joint
 
-    limit, dynamics, drive = map(element.first, ("limit", "dynamics", "drive"))
+    limit = element.first("limit")
     bounded = kind != "continuous" and bool(limit.attributes)
-    friction = dynamics.amount("friction")
     return replace(
-        joint,
+        with_drive(joint, element, root),
         axis=_unit_axis(element.first("axis")),
         lower=limit.bound("lower") if bounded else -math.inf,
         upper=limit.bound("upper") if bounded else math.inf,
-        effort=max(limit.bound("effort"), 0.0),
-        speed=max(limit.bound("velocity"), 0.0) or math.inf,
-        damping=dynamics.amount("damping"),
-        friction=friction,
-        reverse_friction=drive.amount("reverse_friction", friction),
-        rotor_inertia=drive.amount("rotor_inertia"),
-        stiffness=drive.amount("stiffness"),
-        lag=drive.amount("lag"),
-        passive=drive.attributes.get("passive", "").lower() in ("true", "1"),
     )
 
 

@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from workbench.errors import WorkbenchError, listed, warn
+from workbench.robot.drive import QUANTITIES
+from workbench.robot.urdf.drives import transmitted_rotor
 from workbench.robot.urdf.markup import Element
 
 Finding = tuple[str, str]  # what is passed over, and the link or joint that has it
@@ -16,9 +18,10 @@ _OF_JOINT = {
     "origin": _ORIGIN,
     "axis": {"xyz"},
     "limit": {"lower", "upper", "effort", "velocity"},
-    "dynamics": {"damping", "friction"},
+    "dynamics": {"damping", "friction", "armature", "motor_inertia", "gear_ratio"},
     "mimic": {"joint", "multiplier", "offset"},
-    "drive": {"rotor_inertia", "reverse_friction", "lag", "stiffness", "passive", "effort_offset"},
+    "drive": {"passive", "effort_offset"}
+    | {name for name, quantity in QUANTITIES.items() if quantity.element == "drive"},
     **dict.fromkeys(("parent", "child", "calibration", "safety_controller")),
 }
 _OF_INERTIAL = {
@@ -118,6 +121,8 @@ def _in_transmission(transmission: Element) -> Iterator[str]:
     """A plain gear ratio changes nothing, since a URDF's figures are those of the link side."""
     if len(transmission.all("joint")) > 1:
         yield "a <transmission> that couples joints"
+    elif transmission.all("joint") and transmitted_rotor(transmission):
+        return
     for actuator in transmission.all("actuator"):
         for child in actuator.children:
             value = child.content or child.attributes.get("value", "")
