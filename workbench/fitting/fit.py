@@ -14,7 +14,7 @@ from workbench.fitting.problem import Problem
 from workbench.fitting.result import Fit
 from workbench.fitting.robot_file import RobotFile
 from workbench.motion.joint_data import read_recordings
-from workbench.robot.load import Names, PerJoint
+from workbench.robot.loading.settings import Names, PerJoint
 
 Source = str | Path | Log
 

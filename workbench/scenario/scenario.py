@@ -2,7 +2,7 @@
 
 import dataclasses
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,8 @@ from workbench.files import read_text
 from workbench.inputs import Inputs, gathering, input_file, located
 from workbench.motion.trajectory import MAX_STEPS
 from workbench.parameters import Parameter, checked, number
+from workbench.robot.drive import SETTINGS as DRIVE_SETTINGS
+from workbench.robot.loading.settings import imposing
 from workbench.scenario.catalogue import BUILT_IN
 from workbench.scenario.script import running
 from workbench.scenario.settings import converted, declared
@@ -52,8 +54,8 @@ class Scenario:
 def load(source: str | Path, /, **settings: Any) -> Scenario:
     """A built-in scenario by name, a script, or a URDF or xacro file with a default task.
 
-    Each keyword is a setting of the script, an imperfection (a value or a range), `step` (the size
-    of a step to answer in place of the task), or a parameter to hold fixed.
+    Each keyword is a setting of the script or of the drives, an imperfection (a value or a range),
+    `step` (the size of a step to answer in place of the task), or a parameter to hold fixed.
     """
     name, source, path = identify(source)
     with gathering() as inputs:
@@ -69,14 +71,15 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
             known = declared(build)
             given = {k: converted(known[k], v) for k, v in settings.items() if k in known}
             files = {k: _input(v) for k, v in given.items() if isinstance(v, Path)}
-            task = build(**given | files)
-    given |= choice
+            drives = {k: v for k, v in settings.items() if k in DRIVE_SETTINGS and k not in known}
+            task, drives = _built(build, given | files, drives)
+    given |= choice | drives
     if not isinstance(task, Task):
         raise WorkbenchError(
             f"`build` in {path} must return a task, such as wb.Tracking, not {task!r:.60}."
         )
     values = _defaults(known) | given | files
-    rest = {key: value for key, value in settings.items() if key not in known}
+    rest = {key: value for key, value in settings.items() if key not in {*known, *drives}}
     if "step" in rest:
         given["step"] = number("step", rest.pop("step"))
         task = task.step_response(given["step"])
@@ -91,7 +94,8 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
     conditions = _nearest_ideal(ranges)
     parameters = _parameters(task, conditions)
     choices = ["task"] if is_robot else []
-    fixed = _fixed(rest, parameters, others=[*known, *choices, "step", *IMPERFECTIONS])
+    others = [*dict.fromkeys([*known, *DRIVE_SETTINGS]), *choices, "step", *IMPERFECTIONS]
+    fixed = _fixed(rest, parameters, others)
     return Scenario(
         name=name,
         source=source,
@@ -120,6 +124,20 @@ def identify(source: str | Path) -> tuple[str, str, Path]:
     if path.suffix:
         raise WorkbenchError(f"There is no file {source}.")
     raise unknown("scenario", str(source), [*BUILT_IN, "or the path of a script or a URDF"])
+
+
+def _built(
+    build: Callable[..., Any], settings: dict[str, Any], drives: dict[str, Any]
+) -> tuple[Any, dict[str, Any]]:
+    """The task, and those of `drives` that it took. A controller's parameter keeps its own name."""
+    with imposing(drives):
+        task = build(**settings)
+    if not drives or not isinstance(task, Task):
+        return task, drives
+    parameters = {parameter.name for parameter in _parameters(task, Conditions())}
+    if parameters.isdisjoint(drives):
+        return task, drives
+    return _built(build, settings, {k: v for k, v in drives.items() if k not in parameters})
 
 
 def _input(path: Path) -> Path:

@@ -10,7 +10,7 @@ from workbench.arrays import Array
 from workbench.errors import WorkbenchError, unknown
 from workbench.fitting.logs.log import Log
 from workbench.parameters import number
-from workbench.robot.load import PerJoint
+from workbench.robot.loading.settings import PerJoint
 
 Gravity = str | Sequence[float]  # a direction, as text "0,0,1"; or "none"
 
@@ -81,7 +81,7 @@ def _per_joint(setting: str, given: PerJoint | None, joints: list[str]) -> Array
     """One value for all joints, or some by name: a mapping, or the text "a:20,b:-5"."""
     if isinstance(given, str) and ":" in given:
         parts = (part.rpartition(":") for part in given.split(","))
-        given = {name.strip(): value for name, _, value in parts}  # type: ignore[misc]
+        given = {name.strip(): value for name, _, value in parts}
     named = given if isinstance(given, Mapping) else dict.fromkeys(joints, given)
     values = np.full(len(joints), _USUAL[setting])
     for name, value in named.items():

@@ -4,7 +4,7 @@ import contextlib
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from workbench.errors import WorkbenchError, listed, unknown, warn
@@ -18,17 +18,30 @@ PerJoint = Value | Mapping[str, Value]  # one for all, or by name; as text "a:20
 
 ESTIMATE = "estimate"
 
-_imposed: ContextVar[Mapping[str, PerJoint] | None] = ContextVar("imposed", default=None)
+
+@dataclass
+class _Imposed:
+    drives: Mapping[str, PerJoint]
+    is_taken: bool = False
+
+
+_imposed: ContextVar[_Imposed | None] = ContextVar("imposed", default=None)
 
 
 @contextlib.contextmanager
 def imposing(drives: Mapping[str, PerJoint]) -> Iterator[None]:
     """Robots that are loaded within take these settings, so that every script accepts them."""
-    token = _imposed.set(drives)
+    imposed = _Imposed(drives)
+    token = _imposed.set(imposed)
     try:
         yield
     finally:
         _imposed.reset(token)
+    if drives and not imposed.is_taken:
+        raise WorkbenchError(
+            f"{listed(drives)} cannot reach the robot, since the script's `build` does not load "
+            "one. Call wb.load_robot within it."
+        )
 
 
 def drive_settings(given: Mapping[str, PerJoint | None]) -> dict[str, PerJoint]:
@@ -36,7 +49,10 @@ def drive_settings(given: Mapping[str, PerJoint | None]) -> dict[str, PerJoint]:
     for name in given.keys() - SETTINGS:
         raise unknown("setting of a robot", name, SETTINGS)
     settings = {name: value for name, value in given.items() if value is not None}
-    return settings | dict(_imposed.get() or {})
+    if imposed := _imposed.get():
+        imposed.is_taken = True
+        settings |= imposed.drives
+    return settings
 
 
 def selected(robot: Robot, joints: Names | None, passive: Names) -> Robot:
