@@ -9,7 +9,6 @@ import inspect
 import io
 import json
 import re
-import shutil
 import tempfile
 from pathlib import Path
 
@@ -149,25 +148,6 @@ def test_a_removed_or_newly_required_argument_would_be_noticed():
     assert released <= set(arguments("f", lambda a, b=1, c=2: None))
     for changed in (lambda a: None, lambda a, b: None, lambda a, c=2, b=1: None):
         assert not released <= set(arguments("f", changed))
-
-
-@pytest.mark.filterwarnings("ignore:This result is fragile")
-def test_a_stored_robust_run_resumes_under_its_own_rules_and_gets_a_new_verdict(tmp_path, cli):
-    shutil.copytree(DATA / "format-1", tmp_path, dirs_exist_ok=True)
-    assert json.loads((tmp_path / "robust" / "check.json").read_text())["robust"]
-    assert "out of date" in cli("export", "robust").err
-    cli.json("report", "robust", "--no-video")
-    assert "Robust<" not in (tmp_path / "robust" / "report.html").read_text()
-
-    run = wb.resume("robust", budget=48, workers=1)
-    expected = (tmp_path / "robust" / "next.jsonl").read_text().splitlines()
-    for trial, line in zip(list(run.trials())[-len(expected) :], expected, strict=True):
-        released = json.loads(line)
-        assert (trial.number, trial.outcome.status) == (released["trial"], released["status"])
-        assert trial.params == pytest.approx(released["params"], rel=1e-6)
-        assert trial.outcome.score == pytest.approx(released["score"], rel=1e-6)
-    assert run.requirements_met() == {"chatter": True}
-    assert json.loads((run.path / "check.json").read_text())["stable"] is not None
 
 
 def test_stored_parameters_keep_the_reading_that_their_inputs_had(cli):

@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.papers.bench import Bench
 from benchmarks.tables import figure, table
 from workbench.arrays import Array
-from workbench.optimize import REVISION, minimize
+from workbench.optimize import minimize
 
 Cost = Callable[[Array], float]  # of one point, and 0 at the minimum
 
@@ -25,7 +25,7 @@ TARGETS = np.logspace(2, -8, 51)  # COCO's own
 FUNCTIONS = range(1, 25)
 
 
-def ours(cost: Cost, dimension: int, budget: int, seed: int, revision: int = REVISION) -> Array:
+def ours(cost: Cost, dimension: int, budget: int, seed: int) -> Array:
     """The lowest cost after each evaluation, until the problem is solved or the budget spent."""
     return minimize(
         lambda points: [cost(x) for x in points],
@@ -34,7 +34,6 @@ def ours(cost: Cost, dimension: int, budget: int, seed: int, revision: int = REV
         seed=seed,
         target=SOLVED,
         vectorized=True,
-        revision=revision,
     ).history
 
 
@@ -64,7 +63,7 @@ def pycma(cost: Cost, dimension: int, budget: int, seed: int) -> Array:
 def bounds(bench: Bench) -> None:
     """A bowl in 20-D. Half of the coordinates of its centre are beyond, on or near a bound."""
     seeds, budget = bench.pick(2, 10, 50), 6000
-    solvers = {"cma-es": ours, "pycma": pycma, "cma-es, revision 1": partial(ours, revision=1)}
+    solvers = {"cma-es": ours, "pycma": pycma}
 
     def cell(solver: Callable[..., Array], outermost: float) -> str:
         centre = np.concatenate([outermost * np.resize([1, -1], 10), np.linspace(-3, 3, 10)])

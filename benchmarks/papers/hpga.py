@@ -10,7 +10,7 @@ import numpy as np
 import workbench as wb
 from benchmarks.papers.bench import Bench
 from benchmarks.tables import figure, table
-from workbench.optimize import REVISION, Space
+from workbench.optimize import Space
 from workbench.optimize.functions import FUNCTIONS, YAO
 from workbench.optimize.problems.problem import Problem
 from workbench.scenario.catalogue import BUILT_IN
@@ -162,7 +162,6 @@ def inverse_kinematics(bench: Bench) -> None:
                     start=script["START"],
                     strict=False,
                     options=solver.options,
-                    revision=REVISION,
                 )
                 for seed in range(seeds)
             ]

@@ -26,10 +26,6 @@ def test_solves_a_bowl_with_half_its_optimum_at_the_bounds(outermost, seed):
     assert solve_bowl(outermost, seed=seed).cost <= 1e-8
 
 
-def test_revision_1_stalls_there():
-    assert solve_bowl(7, revision=1).cost > 1e-3
-
-
 def test_returns_the_bounds_exactly():
     best = minimize(lambda x: x[0] - x[1] + (x[2] - 1) ** 2, [(0, 0.7)] * 2 + [(0, 3)], budget=300)
     assert best.x[:2].tolist() == [0, 0.7]

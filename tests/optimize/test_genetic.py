@@ -5,9 +5,9 @@ import pytest
 
 from workbench.errors import WorkbenchError
 from workbench.optimize import Optimizer, Space, minimize
-from workbench.optimize.binary_coding import decode, encode
-from workbench.optimize.chromosomes import mutate, transfer
-from workbench.optimize.methods import ga, hpga
+from workbench.optimize.methods.genetic import ga, hpga
+from workbench.optimize.methods.genetic.binary_coding import decode, encode
+from workbench.optimize.methods.genetic.chromosomes import mutate, transfer
 
 CUBE = Space([0] * 10, [1] * 10)
 
@@ -56,7 +56,7 @@ def test_a_mutation_flips_a_bit_or_swaps_two_places(rng):
 
 def test_half_of_the_real_mutants_draw_their_marked_genes_from_the_whole_range(rng):
     parents, marked = np.zeros((4000, 10)), np.tile(np.arange(10) < 2, (4000, 1))
-    mutants = mutate(CUBE, rng, parents, marked, redrawn=0.5)
+    mutants = mutate(CUBE, rng, parents, marked)
     assert not mutants[:, 2:].any()
     # A step passes 0.5 once in 32 times, and a fresh draw once in 2.
     assert np.mean(mutants[:, :2] > 0.5) == pytest.approx((1 / 32 + 1 / 2) / 2, abs=0.015)

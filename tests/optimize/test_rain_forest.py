@@ -5,7 +5,7 @@ import pytest
 
 from workbench.optimize import Optimizer, Space
 from workbench.optimize.methods import rfa, rfa_pso
-from workbench.optimize.swarm import Swarm
+from workbench.optimize.methods.swarms.swarm import Swarm
 
 LINE = Space([0], [10])
 PLANE = Space([0, 0], [10, 10])

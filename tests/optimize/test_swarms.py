@@ -7,9 +7,9 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from workbench.optimize import Optimizer, Space
-from workbench.optimize.methods import golden_angle_pso, pso, spso2011
-from workbench.optimize.methods.golden_section_pso import Line, log_slopes
-from workbench.optimize.swarm import Swarm
+from workbench.optimize.methods.swarms import golden_angle_pso, pso, spso2011
+from workbench.optimize.methods.swarms.golden_section_pso import Line, log_slopes
+from workbench.optimize.methods.swarms.swarm import Swarm
 
 ROOMY = Space([-1e3] * 2, [1e3] * 2, initial=([1, 1], [2, 2]))  # no bound or speed limit is met
 GOLDEN = 0.6180339887

@@ -1,6 +1,6 @@
 """The command line: argument parsing and printing, nothing else.
 
-Each command is the `main(args)` of a module in `commands`.
+Each command is the `main(args)` of a module in `commands`, in the folder of its group.
 It prints for people, and returns what `--json` shows instead.
 """
 
@@ -33,7 +33,7 @@ def main(arguments: Sequence[str] | None = None, *, script: str | None = None) -
     console.quiet = args.json
     try:
         with _plain_warnings(), _stdout_to_stderr() if args.json else contextlib.nullcontext():
-            result = importlib.import_module(f"workbench.cli.commands.{args.command}").main(args)
+            result = importlib.import_module(args.module).main(args)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except Exception as error:

@@ -13,7 +13,9 @@ _TAKE_A_SCENARIO = ("list", "run", "tune", "compare", "play", "record")
 
 
 # In the order of --help.
-_COMMANDS = simulation.COMMANDS | viewing.COMMANDS | fitting.COMMANDS | hardware.COMMANDS
+_GROUPS = {"simulation": simulation, "viewing": viewing, "fitting": fitting, "hardware": hardware}
+_COMMANDS = {name: each for group in _GROUPS.values() for name, each in group.COMMANDS.items()}
+_FOLDERS = {name: folder for folder, group in _GROUPS.items() for name in group.COMMANDS}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -40,6 +42,7 @@ def parse(arguments: Sequence[str], script: str | None = None) -> argparse.Names
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, (summary, example, shared, own) in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, example=example)
+        command.set_defaults(module=f"workbench.cli.commands.{_FOLDERS[name]}.{name}")
         for flag, options in ({flag: SHARED[flag] for flag in shared.split()} | own).items():
             command.add_argument(flag, **options)
         command.add_argument("--json", **switch("print one JSON object and nothing else"))

@@ -8,9 +8,8 @@ It yields a generation, (k, d), receives its costs, (k,), and never ends. A cost
 but is never NaN. `horizon` is the number of evaluations over which a schedule should run. An
 option's annotation says which values it takes; a default of None means "chosen from the problem".
 
-A stored run is restored by asking for its points again, so they must never change. To improve a
-method, raise `REVISION`, give its function a fourth argument `revision`, and keep the old way for
-the older ones.
+A stored run is restored by asking for its points again. So with a change to a method's points,
+raise `RULES` in `workbench/versions.py`: older runs then go on from their best trials instead.
 """
 
 import inspect
@@ -24,11 +23,8 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, unknown
-from workbench.optimize.space import Space
 
 Search = Generator[Array, Array, None]
-
-REVISION = 2  # of the methods' behaviour; 1 is that of release 0.1.0
 
 
 @dataclass(frozen=True)
@@ -60,19 +56,6 @@ class Method:
     #: For a method with no state but its trials: `learner(space, rng, horizon, **options)`, whose
     #: `propose(points, costs)` goes on from any points. Its runs are restored without a replay.
     learner: Callable[..., Any] | None = None
-
-    def begin(
-        self,
-        space: Space,
-        rng: np.random.Generator,
-        horizon: int,
-        revision: int,
-        options: Mapping[str, Any],
-    ) -> Search:
-        """The method's generator, as it behaved at `revision`."""
-        if "revision" in inspect.signature(self.search).parameters:
-            return self.search(space, rng, horizon, revision, **options)
-        return self.search(space, rng, horizon, **options)
 
     @property
     def summary(self) -> str:

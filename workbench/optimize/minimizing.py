@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, require_positive, warn
-from workbench.optimize.method import REVISION
 from workbench.optimize.optimizer import Optimizer
 from workbench.optimize.space import Space
 
@@ -43,7 +42,7 @@ def minimize(
     x0: ArrayLike | None = None,
     deadline: float | None = None,
     target: float | None = None,
-    revision: int = REVISION,
+    revision: int | None = None,
 ) -> Result:
     """Find the x within `bounds` at which `f` is lowest.
 
@@ -53,8 +52,10 @@ def minimize(
 
     The search ends after `budget` evaluations, after `deadline` seconds or at a cost of `target`
     or less. The budget defaults to 1,000 for each variable, or to no limit if there is a deadline.
-    An earlier `revision` gives the result of an earlier release.
+    `revision` is accepted for older programs, and has no effect.
     """
+    if revision is not None:
+        warn("`revision` has no effect: each optimiser has one behaviour, its latest.")
     space = _space(bounds, x0)
     usual = EVALUATIONS_PER_VARIABLE * space.dimension
     horizon = usual if budget is None else budget
@@ -63,15 +64,7 @@ def minimize(
     if target is not None and (not isinstance(target, Real) or math.isnan(target)):
         raise WorkbenchError(f"The target must be a number, not {target!r}.")
     limit = sys.maxsize if budget is None and deadline is not None else horizon
-    search = Optimizer(
-        optimizer,
-        space,
-        budget=limit,
-        seed=seed,
-        options=options,
-        horizon=horizon,
-        revision=revision,
-    )
+    search = Optimizer(optimizer, space, budget=limit, seed=seed, options=options, horizon=horizon)
 
     end = math.inf if deadline is None else time.perf_counter() + deadline
     point_type = float if space.kind == "real" else int

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, unknown
-from workbench.optimize.method import REVISION, Between, read_number
+from workbench.optimize.method import Between, read_number
 from workbench.optimize.registry import METHODS
 from workbench.optimize.space import Space
 
@@ -20,8 +20,7 @@ class Optimizer:
     The points depend only on the method, its options, the space, the seed, the horizon and the
     costs told. So telling logged costs to a fresh optimiser restores a run, and a larger budget
     with the same horizon extends it. `horizon`, by default the budget, is the length of schedules
-    such as a falling inertia. `options` holds every option's value, defaults included. An earlier
-    `revision` gives the points that an earlier release asked for.
+    such as a falling inertia. `options` holds every option's value, defaults included.
     """
 
     def __init__(
@@ -33,7 +32,6 @@ class Optimizer:
         seed: int = 0,
         options: Mapping[str, Any] | None = None,
         horizon: int | None = None,
-        revision: int = REVISION,
     ) -> None:
         if name not in METHODS:
             raise unknown("optimiser", name, METHODS)
@@ -44,12 +42,6 @@ class Optimizer:
         self.budget: int = read_number("The budget", budget, int, Between(1))
         horizon = budget if horizon is None else horizon
         self.horizon: int = read_number("The horizon", horizon, int, Between(1))
-        revision = read_number("The optimiser's revision", revision, int, Between(1))
-        if revision > REVISION:
-            raise WorkbenchError(
-                f"Revision {revision} of the optimisers needs a newer version of workbench: "
-                f"this one has revisions up to {REVISION}."
-            )
         self.options = method.read_options(name, options or {})
         self.ignores_worse_half = method.ignores_worse_half
         self.evaluations = 0
@@ -57,7 +49,7 @@ class Optimizer:
 
         rng = np.random.default_rng(read_number("The seed", seed, int, Between(0)))
         self._space = space
-        self._search = method.begin(space, rng, self.horizon, revision, self.options)
+        self._search = method.search(space, rng, self.horizon, **self.options)
         self._begin(next(self._search))
         self.best_x: Array = self._points[0].copy()
 

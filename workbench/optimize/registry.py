@@ -4,17 +4,18 @@ from workbench.optimize.method import Method
 from workbench.optimize.methods import (
     bayesian,
     cma_es,
-    deterministic_pso,
-    ga,
-    golden_angle_pso,
-    golden_section_pso,
     grid,
-    hpga,
-    pso,
     pythagorean,
     random_search,
     rfa,
     rfa_pso,
+)
+from workbench.optimize.methods.genetic import ga, hpga
+from workbench.optimize.methods.swarms import (
+    deterministic_pso,
+    golden_angle_pso,
+    golden_section_pso,
+    pso,
     spso2011,
 )
 from workbench.optimize.space import KINDS

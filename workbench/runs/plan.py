@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.errors import require_positive
-from workbench.optimize import REVISION, Optimizer, Space
+from workbench.optimize import Optimizer, Space
 from workbench.parameters import Parameter, number
 from workbench.runs import format_1
 
@@ -46,7 +46,6 @@ class Plan:
     target: float | None = None
     timeout: float | None = None  # s for one trial
     cost_label: str = "cost"
-    optimizer_revision: int = REVISION  # which of an optimiser's behaviours it asks for points by
     # For a simulated run:
     scenario: Origin | None = None
     plants: tuple[dict[str, Any], ...] = ()  # the fields of each plant's Conditions
@@ -95,7 +94,6 @@ class Plan:
             seed=self.seed,
             options=self.options,
             horizon=self.horizon,
-            revision=self.optimizer_revision,
         )
 
     @classmethod

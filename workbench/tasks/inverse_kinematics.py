@@ -16,6 +16,7 @@ from workbench.errors import WorkbenchError, require_positive, unknown, warn
 from workbench.optimize import METHODS, minimize
 from workbench.robot.chain import Chain
 from workbench.robot.model import Robot
+from workbench.versions import RULES
 
 DEFAULT_SOLVER = "cma-es"
 SOLVERS = (*METHODS, "lm")
@@ -52,7 +53,6 @@ def solve_path(
     start: ArrayLike | None = None,
     strict: bool = True,
     options: Mapping[str, Any] | None = None,
-    revision: int = 1,
 ) -> JointPath:
     """Joint positions, within their ranges, that put the tool at each of `poses`, (points, 4, 4).
 
@@ -65,8 +65,7 @@ def solve_path(
     warning. Without a deadline the path is deterministic, and is kept on disk with its times.
     `strict=False` is for measuring a solver: it always solves afresh, and says nothing.
 
-    `options` and `revision` are the optimiser's. The path is part of a scenario, and stored runs
-    were scored on it, so by default it does not follow the optimisers' later revisions.
+    `options` are the optimiser's.
     """
     if solver not in SOLVERS:
         raise unknown("inverse kinematics solver", solver, SOLVERS)
@@ -81,7 +80,7 @@ def solve_path(
         raise WorkbenchError(f"The budget must be a whole number of 2 or more, not {budget}.")
 
     def solve() -> Array:
-        search = _search(chain, solver, options, revision)
+        search = _search(chain, solver, options)
         q, rows = first.copy(), []
         for number, pose in enumerate(targets, 1):
             began = time.perf_counter()
@@ -93,7 +92,7 @@ def solve_path(
 
     if strict and deadline is None:
         problem = (chain.frames, chain.steps, _ranges(chain), used, targets, first)
-        method = (solver, sorted((options or {}).items()), revision)
+        method = (solver, sorted((options or {}).items()), RULES)
         table = cached_array("joint-path", (problem, method, budget, seed), solve)
     else:
         table = solve()
@@ -136,7 +135,7 @@ def _expected_move(chain: Chain, pose: Array, q: Array) -> float:
     return min(np.abs(move).max(), math.pi)
 
 
-def _search(chain: Chain, solver: str, options: Mapping[str, Any] | None, revision: int) -> _Search:
+def _search(chain: Chain, solver: str, options: Mapping[str, Any] | None) -> _Search:
     """The solver, with its imports and compilation done, so that no point's time holds them."""
     chain.poses(np.zeros((1, len(chain.joints))))
     if solver == "lm":
@@ -150,7 +149,6 @@ def _search(chain: Chain, solver: str, options: Mapping[str, Any] | None, revisi
             deadline=deadline,
             seed=seed,
             options=options,
-            revision=revision,
             x0=start,
             vectorized=True,
             target=_SOLVED,

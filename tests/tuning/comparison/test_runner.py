@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.cli.commands import compare as command
+from workbench.cli.commands.simulation import compare as command
 from workbench.cli.parser import parse
 from workbench.runs.storage import to_json
 from workbench.tuning.comparison.runner import Entrant, compare, load_problem

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from workbench.arrays import Array
 from workbench.optimize.fitness import relative_fitness
-from workbench.optimize.method import REVISION, Between, Fraction, Search
+from workbench.optimize.method import Between, Fraction, Search
 from workbench.optimize.space import Space
 
 Trees = Annotated[int, Between(2, 1000)]
@@ -24,15 +24,13 @@ def search(
     space: Space,
     rng: np.random.Generator,
     horizon: int,
-    revision: int = REVISION,
     *,
     trees: Trees = 10,
     subagents: Subagents = 8,
     study_factor: Fraction = 0.3,
 ) -> Search:
     """The rain forest algorithm: trees of samples that grow densest where the cost is low."""
-    kind = ClippedForest if revision == 1 else Forest
-    forest = kind(space, rng, trees, subagents, study_factor)
+    forest = Forest(space, rng, trees, subagents, study_factor)
     while True:
         yield from forest.plant()
         while not forest.exhausted:
@@ -73,10 +71,6 @@ class Forest:
         return 3 ** (2 / self.space.dimension)
 
     @property
-    def first_survivors(self) -> int:
-        return self.subagents
-
-    @property
     def exhausted(self) -> bool:
         return bool(self.agents.reach[self.agents.cost.argmin()] < FINEST)
 
@@ -94,7 +88,7 @@ class Forest:
         each = np.ones(self.trees)
         reach = self.shrinkage * self.first_reach * each  # eq. 1 shrinks it before its first use
         self.agents = Agents(roots, costs, np.arange(self.trees), reach, self.subagents * each)
-        self.survivors = self.first_survivors * each
+        self.survivors = self.subagents * each
         self.generation = 0
 
     def grow(self) -> Generator[Array, Array, None]:
@@ -134,16 +128,6 @@ class Forest:
         most = np.maximum.reduceat(agents.brood, firsts)
         wanted = entropy * fewest + (1 - entropy) * most
         self.survivors = (1 - alpha) * self.survivors + alpha * wanted  # eq. 5
-
-
-class ClippedForest(Forest):
-    """Revision 1's reading, which piles samples on the bounds and shrinks too fast beyond 2-D."""
-
-    shrinkage = 3
-    first_survivors = 1
-
-    def spread(self, centres: Array, reach: Array, fractions: Array) -> Array:
-        return self.space.clip(centres + (2 * fractions - 1) * reach * self.space.width)
 
 
 def stratified(rng: np.random.Generator, sizes: NDArray[np.int64], dimension: int) -> Array:

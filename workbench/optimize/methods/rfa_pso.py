@@ -1,15 +1,14 @@
 """Gao, Wang and Li 2015: a rain forest explores and a particle swarm exploits (section 2.4)."""
 
-import math
 from collections.abc import Generator
 
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.optimize.method import REVISION, Count, Fraction, Population, Search, Weight
-from workbench.optimize.methods.rfa import Agents, ClippedForest, Forest, Subagents, Trees
+from workbench.optimize.method import Count, Fraction, Population, Search, Weight
+from workbench.optimize.methods.rfa import Agents, Forest, Subagents, Trees
+from workbench.optimize.methods.swarms.swarm import Swarm
 from workbench.optimize.space import Space
-from workbench.optimize.swarm import Swarm
 
 IMMIGRANTS = 2  # the paper's "several" particles that each exchange replaces
 # The paper does not give the conditions of its steps 6 and 10.
@@ -21,7 +20,6 @@ def search(
     space: Space,
     rng: np.random.Generator,
     horizon: int,
-    revision: int = REVISION,
     *,
     trees: Trees = 10,
     subagents: Subagents = 8,
@@ -34,13 +32,8 @@ def search(
     exchange_every: Count = 10,
 ) -> Search:
     """A rain forest that explores and a particle swarm that exploits, exchanging agents."""
-    forest: Forest
-    if revision == 1:
-        forest = ClippedForest(space, rng, trees, subagents, study_factor)
-        attempts, patience, steps = math.inf, math.inf, swarm_steps or 30
-    else:
-        forest = Forest(space, rng, trees, subagents, study_factor)
-        attempts, patience, steps = ATTEMPTS, PATIENCE, swarm_steps or 60
+    forest = Forest(space, rng, trees, subagents, study_factor)
+    steps = swarm_steps or 60
 
     def fly(swarm: Swarm) -> Generator[Array, Array, None]:
         idle = 0
@@ -52,7 +45,7 @@ def search(
             swarm.remember(costs)
             if step % exchange_every == 0:
                 forest_to_swarm(forest.agents, swarm, costs)  # step 9
-            if idle >= patience:  # step 10
+            if idle >= PATIENCE:  # step 10
                 return
 
     while True:
@@ -63,7 +56,7 @@ def search(
             yield from forest.grow()
             if forest.agents.cost.min() < record:
                 record, failures = forest.agents.cost.min(), 0
-            if failures < attempts:  # step 6
+            if failures < ATTEMPTS:  # step 6
                 swarm = release_swarm(forest, population)  # step 7
                 yield from fly(swarm)
                 swarm_to_forest(swarm, forest.agents)  # step 11

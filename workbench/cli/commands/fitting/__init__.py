@@ -1,0 +1,1 @@
+"""Commands that match a model to a machine's logs."""

@@ -1,0 +1,1 @@
+"""Commands that run, tune, judge and export in simulation."""

@@ -1,0 +1,34 @@
+"""workbench tune"""
+
+from argparse import Namespace
+from typing import Any
+
+from workbench.cli.commands.simulation.resume import finish
+from workbench.cli.output import say
+from workbench.scenario.scenario import load
+from workbench.tuning.planning import plan_tuning
+from workbench.tuning.tune import start_run
+from workbench.workers.launch import check_resources
+
+
+def main(args: Namespace) -> dict[str, Any]:
+    scenario = load(args.scenario, **dict(args.set))
+    for line in scenario.task.description():
+        say(line)
+    plan = plan_tuning(
+        scenario,
+        args.optimizer,
+        args.budget,
+        args.seed,
+        options=dict(args.option),
+        robust=args.robust_cost or args.robust,
+        require=args.require,
+        target=args.target,
+        timeout=args.timeout,
+        bounds=dict(args.bounds),
+        engine=args.engine,
+    )
+    check_resources(args.workers, args.timeout)
+    return finish(
+        start_run(scenario, plan, args.out), None, args.workers, args.scheduler, args.bare
+    )
