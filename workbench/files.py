@@ -56,6 +56,12 @@ def line_reader(path: Path, what: str) -> Callable[[], Iterator[str]]:
     return lines
 
 
+def first_bytes(path: Path, what: str) -> bytes:
+    """Enough of a file to tell its format."""
+    with _reading(path, what), path.open("rb") as file:
+        return file.read(4096)
+
+
 @contextlib.contextmanager
 def _reading(path: str | Path, what: str) -> Iterator[None]:
     try:

@@ -69,7 +69,8 @@ def _keep_in_range(reader: Reader, joints: tuple[Joint, ...], q: Array) -> None:
     clipped = []
     for joint, column in zip(joints, q.T, strict=True):
         excess = np.maximum(joint.lower - column, column - joint.upper)
-        too_far = excess > _PAST_A_STOP[joint.unit]
+        leeway = reader.table.leeway if joint.unit == "rad" else 0
+        too_far = excess > max(_PAST_A_STOP[joint.unit], leeway)
         if too_far.any():
             row, unit = int(too_far.argmax()), "deg" if joint.unit == "rad" else "mm"
             alike = all(other.unit == joint.unit for other in joints)

@@ -70,6 +70,7 @@ class Joint(Drive):
     upper: float = math.inf
     mimic: Mimic | None = None
     passive: bool = False  # moves, but has no motor
+    held: bool = False  # fixed by choice; in the robot's file it has a motor
 
     @property
     def unit(self) -> str:
@@ -160,7 +161,8 @@ class Robot:
             if (mimic.leader if mimic else joint.name) in fixed:
                 place = mimic.multiplier * at[mimic.leader] + mimic.offset if mimic else joint.rest
                 origin = joint.transform(np.array(place))
-                held.append(Joint(joint.name, "fixed", joint.parent, joint.child, origin))
+                still = Joint(joint.name, "fixed", joint.parent, joint.child, origin)
+                held.append(replace(still, held=not mimic))
         return self.with_joints(held)
 
     def configuration(self, q: Array) -> Array:

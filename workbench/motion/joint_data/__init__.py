@@ -5,6 +5,7 @@ of which joint. The reader takes those columns, in SI units and on one rising cl
 """
 
 from workbench.motion.joint_data.data import JointData
+from workbench.motion.joint_data.layouts.lerobot import write_dataset
 from workbench.motion.joint_data.recordings import read_joint_data, read_recordings
 
-__all__ = ["JointData", "read_joint_data", "read_recordings"]
+__all__ = ["JointData", "read_joint_data", "read_recordings", "write_dataset"]

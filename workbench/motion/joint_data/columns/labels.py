@@ -16,16 +16,16 @@ def _set(words: str) -> frozenset[str]:
 
 
 _QUANTITIES = {
-    "qd": _set("qd dq qdot dot v vel velocity velocities speed omega ω dtheta"),
+    "qd": _set("qd dq qvel qdot dot v vel velocity velocities speed omega ω dtheta"),
     "effort": _set("u tau τ torque torques trq effort efforts eff force moment"),
-    "q": _set("q pos position positions angle angles theta θ"),
+    "q": _set("q qpos pos position positions angle angles theta θ"),
     "current": _set("current currents cur iq"),  # last, for the sake of "current_position"
 }
 _BY_UNIT = {"rad/s": "qd", "m/s": "qd", "N·m": "effort", "N": "effort", "A": "current"}
-_WANTED = _set("ref reference target desired des setpoint goal action")
+_WANTED = _set("ref reference target desired des setpoint goal action actions")
 _SENT = _set("u cmd command commands commanded output")
 _FILLERS = _set(
-    "actual act measured meas present feedback fb state states observation obs "
+    "actual act measured meas present feedback fb state states observation observations obs "
     "joint joints jnt j axis a motor field"
 )
 _KNOWN = _WANTED.union(_SENT, _FILLERS, *_QUANTITIES.values())

@@ -68,13 +68,15 @@ class Mapping:
         if setting.rate:
             clock = Clock(scale=1 / setting.rate)
         for target, text in setting.items.items():
+            if target in table.applied:
+                continue
             if _ALIASES.get(target, target) in ("t", "dt"):
                 clock = self._given_clock(clock, text, steps=target == "dt")
             else:
                 self._give(target, text)
         has_position = any(signal in ("q", "reference") for signal, _ in self.sources)
         if clock is None or (needs_position and not has_position):
-            raise self._refusal(clock, is_bare)
+            raise self._refusal(clock, is_bare, table.remark)
         self.clock, self.episode = clock, find_episode(self.names)
         self._add_conditions()
         if clock.column is not None:
@@ -248,7 +250,7 @@ class Mapping:
         signal = signal_of(target, self.joints)
         _, dot, joint = target.partition(".")
         if signal not in SIGNALS:
-            others = ["t", "dt", "rate", "topic", "sheet", "episode"]
+            others = ["t", "dt", "rate", "topic", "sheet", "episode", "calibration"]
             raise unknown("name in columns", target, [*joints, *SIGNALS, *others])
         if dot and joint not in joints:
             raise unknown("joint in columns", joint, joints)
@@ -271,7 +273,7 @@ class Mapping:
                 f"{self.cure(f'{target}:{column + 1} (0.001*{si})')}"
             )
 
-    def _refusal(self, clock: Clock | None, is_bare: bool) -> WorkbenchError:
+    def _refusal(self, clock: Clock | None, is_bare: bool, remark: str) -> WorkbenchError:
         """What is missing, with a guess at the setting that would supply it."""
         lacks, items, taken = [], [], clock.columns if clock else []
         used = {source.column for source in self.sources.values()}
@@ -294,7 +296,7 @@ class Mapping:
             f"It has {len(self.names)} columns" if is_bare else f"Its columns are {self.listing()}"
         )
         return WorkbenchError(
-            f"{self.path} has {', and '.join(lacks)}. {has}.\n"
+            f"{self.path} has {', and '.join(lacks)}. {f'{has}. {remark}'.strip()}\n"
             "Say which is which, by name or number, with any unit after it, as in (deg). "
             f"For example:\n  {self.cure(*items)}"
         )

@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 
 from workbench.motion.joint_data.columns.labels import Label, by_name, by_number, words_of
 from workbench.motion.joint_data.columns.units import si_unit
-from workbench.robot.model import Robot
+from workbench.robot.model import Joint, Robot
+
+_FINGERS = frozenset(("finger", "fingers", "gripper", "jaw", "claw", "knuckle", "thumb"))
+_LONGEST_FINGER = 0.06  # m of travel
 
 
 @dataclass(frozen=True)
@@ -84,11 +87,21 @@ def _order(family: _Family, robot: Robot) -> list[str]:
     count = len(numbers)
     if numbers not in ([None], list(range(count)), list(range(1, count + 1))):
         return []
-    for joints in robot.driven, robot.moving:
-        if count == len(joints):
+    whole = [joint for joint in robot.joints if joint.held or joint in robot.driven]
+    arm = [joint for joint in whole if not is_finger(robot, joint)]
+    for joints in robot.driven, robot.moving, whole, arm:
+        if count == len(joints) and (joints is not arm or count > 1):
             return [joint.name for joint in joints]
-    has_gripper = count == len(robot.driven) + 1 and count > 3
-    return [joint.name for joint in robot.driven] if has_gripper else []
+    has_gripper = count == len(whole) + 1 and count > 3
+    return [joint.name for joint in whole] if has_gripper else []
+
+
+def is_finger(robot: Robot, joint: Joint) -> bool:
+    """By its name, or as a short slide that carries no other joint."""
+    if not _FINGERS.isdisjoint(words_of(joint.name)):
+        return True
+    is_short = joint.kind == "prismatic" and joint.upper - joint.lower <= _LONGEST_FINGER
+    return is_short and not any(joint in robot.joints_to(other.parent) for other in robot.moving)
 
 
 def _counted_otherwise(

@@ -30,6 +30,7 @@ class ColumnsSetting:
     header: list[str] = field(default_factory=list)  # names in place of the file's own
     topic: str | None = None
     sheet: str | None = None
+    calibration: str | None = None  # the path of a LeRobot arm's file
     rate: float | None = None  # Hz
     episodes: tuple[int, int] | None = None  # the first and the last to read
 
@@ -50,6 +51,7 @@ class ColumnsSetting:
                 raise WorkbenchError(f"In columns, {match[1]} is given twice.")
             items[match[1]] = match[2]
         setting = cls(items, topic=items.pop("topic", None), sheet=items.pop("sheet", None))
+        setting.calibration = items.pop("calibration", None)
         if "rate" in items:
             setting.rate = number("The rate in columns", items.pop("rate").lower().rstrip("hz "))
             require_positive(rate=setting.rate)
@@ -63,6 +65,7 @@ class ColumnsSetting:
         """Every item, as it would be written."""
         span = self.episodes and "..".join(map(str, dict.fromkeys(self.episodes)))
         parts = {"sheet": self.sheet, "topic": self.topic, "rate": self.rate, "episode": span}
+        parts["calibration"] = self.calibration
         return {key: str(value) for key, value in parts.items() if value} | self.items
 
     def cure(self, *items: str) -> str:

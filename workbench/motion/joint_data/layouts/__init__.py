@@ -9,6 +9,8 @@ from pathlib import Path
 from workbench.inputs import input_file
 from workbench.motion.joint_data.columns.setting import ColumnsSetting
 from workbench.motion.joint_data.layouts import (
+    arrays,
+    lerobot,
     list_cells,
     named_rows,
     robodk,
@@ -23,6 +25,7 @@ from workbench.robot.model import Robot
 # Kinds of file that are not lines of cells.
 _FILES: list[Callable[[Path, ColumnsSetting], Table | None]] = [
     bag.read,
+    arrays.read,
     echo_yaml.read,
 ]
 # Lines of cells, from text or a spreadsheet, in which a column is not simply one signal.
@@ -35,6 +38,8 @@ _GRIDS: list[Callable[[Grid], Table | None]] = [
 
 
 def open_table(path: Path, setting: ColumnsSetting, robot: Robot) -> Table:
+    if dataset := lerobot.read(path, setting, robot):
+        return dataset
     path = input_file(path)
     for read_file in _FILES:
         if table := read_file(path, setting):

@@ -19,7 +19,7 @@ _NUMBERED = re.compile(r"(?:field\.)?(.*?)(?:[_.\[]?(\d{1,4})\]?)?", re.DOTALL)
 
 def read(grid: Grid) -> MessageTable | None:
     groups = _groups(grid.header)
-    naming = next((at for name, at in groups.items() if "".join(words_of(name)) in _NAMES), [])
+    naming = next((at for name, at in groups.items() if names_joints(name)), [])
     fields = {name: at for name, at in groups.items() if _is_field(name)}
     clock, first = find_clock(grid.header), rejoined(grid.first_row())
     joints = _gathered(first, naming)
@@ -46,6 +46,11 @@ def read(grid: Grid) -> MessageTable | None:
             f"Such rows are dropped: {len(damaged):,}."
         )
     return table.require_samples()
+
+
+def names_joints(name: str) -> bool:
+    """Whether a column of this name says which joints each row is of."""
+    return "".join(words_of(name)) in _NAMES
 
 
 def _is_field(name: str) -> bool:
