@@ -15,6 +15,7 @@ _HOMES = {
     "check": "tuning.check",
     "fit": "fitting.fit",
     "excite": "fitting.excite",
+    "play": "view.browser.page",
     "Run": "runs.run",
     "minimize": "optimize",
     "main": "cli",

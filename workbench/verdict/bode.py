@@ -31,7 +31,7 @@ def bode_charts(task: Task, plants: Plants, params: Params) -> list[Chart]:
     gains, phases = [], []
     for loop in loops:
         for law in linearised(task.controller, params, loop.setup):
-            gain, phase = _gain_and_phase(loop.sensitivity(law), loop)
+            gain, phase = gain_and_phase(loop.sensitivity(law), loop)
             gains += list(_resampled(gain, loop.frequencies, omega))
             phases += list(_resampled(phase, loop.frequencies, omega))
 
@@ -44,7 +44,7 @@ def bode_charts(task: Task, plants: Plants, params: Params) -> list[Chart]:
     return [Chart("bode", title, panels, columns=2)]
 
 
-def _gain_and_phase(sensitivity: Array, loop: LinearLoop) -> tuple[Array, Array]:
+def gain_and_phase(sensitivity: Array, loop: LinearLoop) -> tuple[Array, Array]:
     """In dB and degrees. The phase is within -270° to 90° where a loop usually crosses over."""
     response = 1 / sensitivity - 1
     phase = np.degrees(np.unwrap(np.angle(response)))

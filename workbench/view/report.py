@@ -4,7 +4,6 @@ import base64
 import math
 import tempfile
 from collections import Counter
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -76,9 +75,7 @@ def _replay(run: Run) -> Replay | None:
     except WorkbenchError as error:
         warn(f"The report shows no episode, since the scenario does not load. {error}")
         return None
-    if replay and (excerpt := replay.scenario.task.for_search) is not replay.scenario.task:
-        return replace(replay, scenario=replace(replay.scenario, task=excerpt), scored=None)
-    return replay
+    return replay.on_excerpt() if replay else None
 
 
 def _drawings(

@@ -4,10 +4,13 @@ from workbench.cli.arguments.shared import Command, flag, switch
 
 COMMANDS: dict[str, Command] = {
     "play": (
-        "Play an episode in a window",
-        "play runs/puma560-1",
+        "Play an episode and adjust its parameters, in a window or a browser",
+        "play runs/puma560-1 --browser",
         "subject --params --set",
-        {},
+        {
+            "--browser": switch("serve a page with plots and margins; this needs no display"),
+            "--port": flag("of the page (default: 8080, or a free one if that is taken)", "N", int),
+        },
     ),
     "record": (
         "Record an episode as a video; this needs no display",

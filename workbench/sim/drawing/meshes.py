@@ -31,9 +31,13 @@ def triangles_of(shape: Shape) -> Array:
             corners = _turned(radii / np.sqrt(2), heights, 4) * shape.size
         else:
             corners = _turned(radii * shape.size[0], heights * shape.size[1], _SIDES)
-    corners = corners @ shape.origin[:3, :3].T + shape.origin[:3, 3]
-    area = np.linalg.norm(_face_normals(corners), axis=1)
-    return corners[area > 1e-12 * area.max(initial=0)]
+    return without_slivers(corners @ shape.origin[:3, :3].T + shape.origin[:3, 3])
+
+
+def without_slivers(triangles: Array) -> Array:
+    """Those that have an area, and so a normal."""
+    area = np.linalg.norm(_face_normals(triangles), axis=1)
+    return triangles[area > 1e-12 * area.max(initial=0)]
 
 
 def corner_normals(triangles: Array) -> Array:

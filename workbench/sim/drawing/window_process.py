@@ -17,7 +17,10 @@ from workbench.errors import WorkbenchError, describe
 from workbench.sim.drawing.window import Window
 from workbench.sim.world import pybullet
 
-_CURE = "`workbench record` writes a video, and needs no display."
+_CURE = (
+    "`workbench play --browser` shows the episode in a browser, and `workbench record` writes a "
+    "video. Neither needs a display."
+)
 
 
 class _Closed(Exception):

@@ -49,9 +49,19 @@ class Clip:
 
     def links(self, steps: int | np.ndarray) -> Array:
         """The poses of the links in the world, (..., links, 4, 4)."""
+        return self._placed(self.episode.trace.configuration[steps], steps)
+
+    def reference_links(self, step: int, magnified: float = 1.0) -> Array:
+        """Their poses were the joints at their reference, or `magnified` times as far off."""
         trace = self.episode.trace
-        poses = self.robot.link_poses(trace.configuration[steps])
-        return poses if trace.base is None else trace.base[steps][..., None, :, :] @ poses
+        q = trace.q[step]
+        aim = q + magnified * (trace.ref[step] - q)
+        change = self.robot.configuration(aim) - self.robot.configuration(q)  # none if passive
+        return self._placed(trace.configuration[step] + change, step)
+
+    def _placed(self, configuration: Array, steps: int | np.ndarray) -> Array:
+        poses, base = self.robot.link_poses(configuration), self.episode.trace.base
+        return poses if base is None else base[steps][..., None, :, :] @ poses
 
 
 def _leading(*tests: np.ndarray) -> int:

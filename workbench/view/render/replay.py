@@ -1,7 +1,7 @@
 """What there is to show: a scenario, values for its parameters, and the machines to run them on."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -27,13 +27,36 @@ class Replay:
     plants: tuple[Conditions, ...]
     scored: float | None = None  # the cost that a run recorded for the episode of `params`
     searched: tuple[Parameter, ...] = ()  # with a run's own bounds, which may not be the scenario's
+    required: dict[str, float] = field(default_factory=dict)  # a run's upper limits on metrics
+
+    @classmethod
+    def of(cls, subject: Run | Scenario | str | Path, params: Params | None = None) -> "Replay":
+        """A run's best parameters or a scenario's defaults, but for any that `params` replace."""
+        if isinstance(subject, Run):
+            replay = cls.of_run(subject)
+        elif isinstance(subject, Scenario):
+            replay = cls.plain(subject, subject.defaults)
+        else:
+            replay = cls.named(str(subject), None, {})
+        if not params:
+            return replay
+        values = checked({**replay.params, **params}, replay.scenario.parameters)
+        return replace(replay, params=values, scored=None)
 
     @classmethod
     def of_run(cls, run: Run) -> "Replay":
         """A run's best parameters, on the machines that scored them."""
         scenario, plants = run.scenario(), objective_of(run.plan).plants
         scored = None if run.plan.robust == "mean" else run.best_cost
-        return cls(scenario, run.best_params, run.plan.start, plants, scored, run.plan.parameters)
+        return cls(
+            scenario,
+            run.best_params,
+            run.plan.start,
+            plants,
+            scored,
+            searched=run.plan.parameters,
+            required=run.plan.requirements,
+        )
 
     @classmethod
     def named(cls, source: str, params: str | Path | None, settings: dict[str, Any]) -> "Replay":
@@ -48,6 +71,17 @@ class Replay:
         """In the scenario's own conditions."""
         untuned = {each.name: each.default for each in scenario.parameters}
         return cls(scenario, params, untuned, (scenario.conditions,))
+
+    def on_excerpt(self) -> "Replay":
+        """Of a long task, the part on which a search compares candidates."""
+        task = self.scenario.task
+        if task.for_search is task:
+            return self
+        return replace(self, scenario=replace(self.scenario, task=task.for_search), scored=None)
+
+    @property
+    def is_tuned(self) -> bool:
+        return bool(self.searched) or self.params != self.untuned
 
     @property
     def sliders(self) -> list[Parameter]:

@@ -15,7 +15,7 @@ from workbench.sim.drawing.visual_bodies import Visual, try_mesh
 from workbench.workers.executor import Lost
 from workbench.workers.launch import open_executor
 
-_PAINTS = ((0.30, 0.52, 0.78, 1.0), (0.80, 0.82, 0.85, 1.0))  # by turns, for links with no colour
+_PAINTS = ((0.30, 0.52, 0.78, 1.0), (0.80, 0.82, 0.85, 1.0))
 _DIRECTIONS = np.array([d for d in itertools.product((-2, -1, 0, 1, 2), repeat=3) if any(d)])
 _PATIENCE = 60.0  # s, for PyBullet to load one file
 
@@ -65,7 +65,7 @@ class RobotVisuals:
         """Add a shape as triangles, if it has any."""
         with contextlib.suppress(OSError, ValueError):
             if len(triangles := triangles_of(shape)):
-                painted = replace(shape, color=shape.color or _PAINTS[link % 2])
+                painted = replace(shape, color=shape.color or paint_of(link))
                 piece = Visual(link, painted, triangles, corner_normals(triangles))
                 self._add(piece, triangles.reshape(-1, 3))
                 return True
@@ -74,6 +74,11 @@ class RobotVisuals:
     def _add(self, piece: Visual, points: Array) -> None:
         self.pieces.append(piece)
         self.outlines.append(points[np.unique([(points @ d).argmax() for d in _DIRECTIONS])])
+
+
+def paint_of(link: int) -> tuple[float, float, float, float]:
+    """For a shape that has no colour of its own."""
+    return _PAINTS[link % 2]
 
 
 def _is_foreign(shape: Shape) -> bool:

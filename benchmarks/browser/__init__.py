@@ -1,0 +1,1 @@
+"""The page of `workbench play --browser`, in a real browser."""

@@ -1,0 +1,78 @@
+"""What the page finds out about some parameters on one plant: its margins and its episode."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.arrays import Array
+from workbench.control.controller import linearised
+from workbench.parameters import Params, checked
+from workbench.sim.conditions import Conditions
+from workbench.verdict.bode import gain_and_phase
+from workbench.verdict.margins import FINE, has_margins, loop_of, margins_of, quick_growth_rate
+from workbench.verdict.plants import Plants
+from workbench.verdict.rules import Rules, limits_for
+from workbench.view.render.clip import Clip
+from workbench.view.render.replay import Replay
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """Of the linearised loop. Each joint is taken at the pose where its margins are least."""
+
+    figures: dict[str, Array]  # for each margin, (driven,)
+    hertz: Array  # (frequencies,)
+    gain: Array  # (driven, frequencies), in dB
+    phase: Array  # likewise, in degrees
+    unstable: dict[str, float]  # the joints that take part in a growing mode, with its Hz
+    doubts: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    stability: Stability | None  # None where the loop cannot be linearised
+    clip: Clip | None = None  # None until the episode has run
+    doubts: tuple[str, ...] = ()  # about the episode
+
+
+class Analyser:
+    """Works in two steps, since the margins are known long before a slow episode has ended."""
+
+    def __init__(self, replay: Replay) -> None:
+        self._replay, self._task = replay, replay.scenario.task
+        self._corners = Plants.of(replay.scenario).corners
+        limits = limits_for(self._task, replay.params, self._corners.light, replay.required)
+        self._rules = Rules(self._task, self._corners, limits)
+
+    def worst_plant(self) -> Conditions:
+        """Of the replay's plants, the one that decides its score."""
+        plants, params = self._replay.plants, self._replay.params
+        if len(plants) == 1:
+            return plants[0]
+        return max(plants, key=lambda plant: self._task.run(params, plant, compiled=True).cost)
+
+    def of_loop(self, params: Params, plant: Conditions) -> Analysis:
+        params = checked(params, self._replay.scenario.parameters)
+        if not has_margins(self._task, params):
+            return Analysis(None)
+        margins = margins_of(self._task, params, plant, self._corners)
+        doubts = [fault.what for fault in self._rules.of_margins(margins)]
+        if quick_growth_rate(self._task, params, self._corners):
+            doubts.insert(0, "it is unstable on another plant within the scenario's imperfections")
+        hertz, gain, phase = self._bode(params, plant)
+        return Analysis(Stability(margins.figures, hertz, gain, phase, margins.unstable, doubts))
+
+    def with_episode(self, analysis: Analysis, params: Params, plant: Conditions) -> Analysis:
+        episode = self._task.run(params, plant, compiled=True)
+        faults = [] if episode.failure else self._rules.of_chatter(episode)
+        doubts = tuple(fault.what for fault in faults)
+        return Analysis(analysis.stability, self._replay.clip(episode), doubts[:1])
+
+    def _bode(self, params: Params, plant: Conditions) -> tuple[Array, Array, Array]:
+        loop = loop_of(self._task, plant, self._corners, FINE)
+        laws = linearised(self._task.controller, params, loop.setup)
+        cases = np.concatenate([loop.sensitivity(law) for law in laws])
+        worst = np.abs(cases).max(axis=2).argmax(axis=0)
+        gain, phase = gain_and_phase(cases[worst, np.arange(len(worst))], loop)
+        return loop.frequencies / (2 * math.pi), gain, phase
