@@ -105,6 +105,7 @@ def test_ctrl_c_closes_the_window_of_run(start, lever, arm_at):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
 @pytest.mark.parametrize("name", ["", "no display"])
-def test_with_no_display_it_names_record(lever, monkeypatch, command, name):
+def test_with_no_display_it_names_the_browser_and_record(lever, monkeypatch, command, name):
     monkeypatch.setenv("DISPLAY", name)
-    assert "workbench record" in command("play", lever)
+    message = command("play", lever)
+    assert "play --browser" in message and "workbench record" in message

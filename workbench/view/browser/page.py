@@ -223,11 +223,14 @@ class Page:
         self._plots.show(index, joint, self._adjusted, self._player.duration)
 
     def _draw(self) -> None:
-        now, clip = self._player.time, self._clips[-1]
-        words = status_words(clip, clip.step_at(now))
+        now = self._player.time
+        lines = [
+            (status_words(clip, clip.step_at(now)), css(color))
+            for clip, color in zip(self._clips, (TUNED, ADJUSTED), strict=False)
+        ]
         with self._server.atomic():
             self._stage.show(now, self._player.ghost)
-            self._clock.content = _html("clock", words, now / self._player.duration)
+            self._clock.content = _html("clock", lines, now / self._player.duration)
 
 
 def _html(part: str, *arguments: object) -> str:

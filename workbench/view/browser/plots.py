@@ -11,9 +11,9 @@ from workbench.view.browser.analysis import Analysis
 from workbench.view.browser.colors import ADJUSTED, TUNED, css
 from workbench.view.render.clip import Clip
 
-_HEIGHT = 106  # pixels
+_HEIGHT = 424  # pixels, which the plots share
 _SPANS = 500  # of the time axis, in each of which a curve keeps its lowest and highest points
-_LOWEST_PHASE = -360  # a delay takes a phase ever lower
+_PHASE_RANGE = -360, 90  # degrees. A delay takes a phase ever lower.
 _GAIN_RANGE = -60, 80  # dB
 _FONT = "11px Inter, sans-serif"
 
@@ -21,11 +21,12 @@ _FONT = "11px Inter, sans-serif"
 class Plots:
     def __init__(self, gui: Any, tuned: Analysis, tuned_name: str) -> None:
         self._gui, self._tuned, self._tuned_name = gui, tuned, tuned_name
+        self._height = _HEIGHT // (4 if tuned.stability else 2)
         self._error = self._add_time_plot()
         self._effort = self._add_time_plot()
         if tuned.stability:
             self._gain = self._add_bode_plot("Loop gain (dB) against frequency (Hz)", _GAIN_RANGE)
-            self._phase = self._add_bode_plot("Loop phase (°)", (_LOWEST_PHASE, 0))
+            self._phase = self._add_bode_plot("Loop phase (°)", _PHASE_RANGE)
 
     def show(self, index: int, joint: Joint, adjusted: Analysis | None, duration: float) -> None:
         """Of the driven joint at `index`, over `duration` seconds."""
@@ -74,7 +75,7 @@ class Plots:
             scales=scales,
             axes=(axis | {"size": 22}, axis | {"size": 48, "space": 18}),
             cursor={"drag": {"x": False}, "y": False},
-            height=_HEIGHT,
+            height=self._height,
             padding=(6, 20, 0, 0),
         )
 

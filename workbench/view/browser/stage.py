@@ -20,13 +20,16 @@ _FILL = 0.88, 0.78  # of the view's width and height
 _PATH_POINTS = 1500
 _GHOST_SKIN = 0.003  # of the view's size. Surfaces that coincide would flicker.
 _GHOST_OPACITY = 0.35
-_GRID = 130, 142, 160
-_HEADROOM = 0.05  # of the view's size, under a label
+_GRID = 150, 160, 176
+_HEADROOM = 0.12  # of the view's size, under a label
 _GAP = 1.15  # between the two robots' places, in widths of one
 
 
 class Stage:
-    """To follow a robot, the world moves: the camera stays wherever the user puts it."""
+    """A robot that travels is held in place, so the camera stays wherever the user puts it.
+
+    Its path moves past it. So does the floor, which keeps pace with the adjusted robot.
+    """
 
     def __init__(self, server: Any, tuned: Clip, tuned_name: str) -> None:
         self._server, scene = server, server.scene
@@ -59,8 +62,8 @@ class Stage:
         assert followed
         moved = offset(followed, followed.step_at(time))
         self._floor.position = -moved % self._framing.tile + (0, 0, self._framing.floor)
-        self._tuned.show(time, -moved, ghost)
-        self._adjusted.show(time, self._beside - moved, ghost)
+        self._tuned.show(time, np.zeros(3), ghost)
+        self._adjusted.show(time, self._beside, ghost)
 
     async def _welcome(self, client: Any) -> None:
         async def fit_if_resized(camera: Any) -> None:
@@ -116,10 +119,11 @@ class _Figure:
         if not (clip := self.clip):
             return
         step = clip.step_at(time)
-        self._root.position = place
+        travelled = offset(clip, step)
+        self._root.position = place - travelled
         self._robot.pose(clip.links(step))
         self._marker.position = clip.scene.path[step]
-        self.label.position = self._overhead + offset(clip, step)
+        self.label.position = self._overhead + travelled
         self._ghost.root.visible = ghost > 0
         if ghost > 0:
             self._ghost.pose(clip.reference_links(step, ghost))

@@ -24,11 +24,15 @@ def status_of(analysis: Analysis) -> Status:
         motion = f"An oscillation at {hertz:.3g} Hz grows" if hertz else "The error grows"
         return Status("alarm", "Unstable", f"{motion} in {listed(stability.unstable)}.")
     if clip and clip.episode.failure:
-        return Status("alarm", "The episode ends early", _sentence(clip.episode.failure))
+        return Status("alarm", "The episode ends early", f"Why: {clip.episode.failure}.")
     if stability and (doubts := [*stability.doubts, *analysis.doubts]):
-        return Status("doubt", "Stable here, but fragile", _sentence(doubts[0]))
+        return Status(
+            "doubt", "Stable here, but fragile", f"A check would find fault: {doubts[0]}."
+        )
     if analysis.doubts:
-        return Status("doubt", "Perhaps unstable", _sentence(analysis.doubts[0]))
+        return Status(
+            "doubt", "Perhaps unstable", f"A check would find fault: {analysis.doubts[0]}."
+        )
     if stability:
         return Status("good", "Stable", "Every joint keeps its margins on this plant.")
     if clip:
@@ -57,8 +61,3 @@ def _cost(analysis: Analysis | None) -> str:
 
 def _figure(value: float, digits: int) -> str:
     return "∞" if math.isinf(value) else f"{float(f'{value:.{digits}g}'):g}"
-
-
-def _sentence(words: str) -> str:
-    """Not capitalised, since it may start with a user's name."""
-    return f"{words}."
