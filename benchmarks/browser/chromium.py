@@ -11,8 +11,11 @@ _SMALL: ViewportSize = {"width": 900, "height": 300}
 
 
 @contextlib.contextmanager
-def paused_tab(url: str) -> Iterator[Page]:
-    """Small and paused, since drawing without a GPU would take all the cores."""
+def paused_tab(url: str, resolution: float = 1.0) -> Iterator[Page]:
+    """Small and paused, since drawing without a GPU would take all the cores.
+
+    The 3D view has `resolution` pixels for each of the page's. Left to itself, viser varies that.
+    """
     if not (program := shutil.which("chromium")):
         raise SystemExit("This needs chromium on PATH.")
     with (
@@ -21,7 +24,7 @@ def paused_tab(url: str) -> Iterator[Page]:
     ):
         tab = browser.new_page(viewport=_SMALL)
         tab.set_default_timeout(120_000)
-        tab.goto(f"{url}/?fixedDpr=1")  # or viser draws coarsely, to keep up its frame rate
+        tab.goto(f"{url}/?fixedDpr={resolution}")
         tab.get_by_role("button", name="Pause").dispatch_event("click")
         tab.get_by_role("button", name="Play").wait_for()
         yield tab

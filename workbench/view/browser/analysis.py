@@ -42,7 +42,8 @@ class Analyser:
     def __init__(self, replay: Replay) -> None:
         self._replay, self._task = replay, replay.scenario.task
         self._corners = Plants.of(replay.scenario).corners
-        limits = limits_for(self._task, replay.params, self._corners.light, replay.required)
+        required = replay.run.plan.requirements if replay.run else {}
+        limits = limits_for(self._task, replay.params, self._corners.light, required)
         self._rules = Rules(self._task, self._corners, limits)
 
     def worst_plant(self) -> Conditions:

@@ -188,13 +188,14 @@ class Page:
         self._moved.set()
 
     def _save(self) -> None:
-        scenario = self._replay.scenario
+        scenario, run = self._replay.scenario, self._replay.run
         try:
             path = save_params(scenario, self.params, self._folder)
         except WorkbenchError as error:
             self._saved.content = _html("note", f"Nothing was saved. {error}")
             return
-        command = shlex.join(["workbench", "check", scenario.source, "--params", path.name])
+        subject = str(run.path) if run else scenario.source
+        command = shlex.join(["workbench", "check", subject, "--params", path.name])
         self._saved.content = _html("note", f"Saved in {path.parent}. Check it with", command)
 
     @property

@@ -1,7 +1,7 @@
 """What there is to show: a scenario, values for its parameters, and the machines to run them on."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -26,8 +26,7 @@ class Replay:
     untuned: Params
     plants: tuple[Conditions, ...]
     scored: float | None = None  # the cost that a run recorded for the episode of `params`
-    searched: tuple[Parameter, ...] = ()  # with a run's own bounds, which may not be the scenario's
-    required: dict[str, float] = field(default_factory=dict)  # a run's upper limits on metrics
+    run: Run | None = None  # that it is of
 
     @classmethod
     def of(cls, subject: Run | Scenario | str | Path, params: Params | None = None) -> "Replay":
@@ -48,15 +47,7 @@ class Replay:
         """A run's best parameters, on the machines that scored them."""
         scenario, plants = run.scenario(), objective_of(run.plan).plants
         scored = None if run.plan.robust == "mean" else run.best_cost
-        return cls(
-            scenario,
-            run.best_params,
-            run.plan.start,
-            plants,
-            scored,
-            searched=run.plan.parameters,
-            required=run.plan.requirements,
-        )
+        return cls(scenario, run.best_params, run.plan.start, plants, scored, run)
 
     @classmethod
     def named(cls, source: str, params: str | Path | None, settings: dict[str, Any]) -> "Replay":
@@ -81,12 +72,15 @@ class Replay:
 
     @property
     def is_tuned(self) -> bool:
-        return bool(self.searched) or self.params != self.untuned
+        return bool(self.run) or self.params != self.untuned
 
     @property
     def sliders(self) -> list[Parameter]:
-        """Each parameter, with its value as the default, and bounds that leave room about it."""
-        searched = {each.name: each for each in self.searched}
+        """Each parameter, with its value as the default, and bounds that leave room about it.
+
+        A run's own bounds go first: those of a robust tuning are far from the scenario's.
+        """
+        searched = {each.name: each for each in self.run.plan.parameters} if self.run else {}
         return [
             with_room(searched.get(each.name, each), self.params[each.name])
             for each in self.scenario.parameters

@@ -1,0 +1,64 @@
+"""How soon a slider on the PUMA's page is answered: python -m benchmarks.browser [RUN]
+
+The time is taken inside Chromium, from a key on the slider until the table shows the new cost. The
+scrubber runs no episode, so its time is what the browser and the connection take by themselves.
+"""
+
+import statistics
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+from playwright.sync_api import Page
+
+import workbench as wb
+from benchmarks.browser.chromium import paused_tab
+from benchmarks.tables import table
+from benchmarks.timing import timed
+
+MOVES = 20
+RESOLUTION = 0.1  # of the 3D view, which has no GPU to draw it
+SECONDS_TO_ANSWER = """([label, key, part]) => new Promise(resolve => {
+    const track = [...document.querySelectorAll("label")].find(l => l.innerText.startsWith(label));
+    const thumb = document.getElementById(track.htmlFor).querySelector("[role=slider]");
+    const words = () => document.querySelector(part).textContent;
+    const before = words(), began = performance.now();
+    const watch = new MutationObserver(() => {
+        if (words() === before) return;
+        watch.disconnect();
+        resolve((performance.now() - began) / 1000);
+    });
+    watch.observe(document.body, {subtree: true, childList: true});
+    thumb.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
+})"""
+
+
+def answers(tab: Page, label: str, part: str) -> Iterator[float]:
+    for _ in range(MOVES):
+        tab.wait_for_timeout(500)
+        yield tab.evaluate(SECONDS_TO_ANSWER, [label, "ArrowRight", part])
+
+
+def measure(run: wb.Run) -> None:
+    scenario = run.scenario()
+    episode = min(timed(scenario.run, run.best_params)[0] for _ in range(5))
+    gain = next(iter(run.best_params)).partition(".")[0]
+    parts = {"Time": ".clock", "payload": ".figures", gain: ".figures", "delay": ".figures"}
+    rows = []
+    with wb.play(run, port=0) as page, paused_tab(page.url, RESOLUTION) as tab:
+        for label, part in parts.items():
+            times = list(answers(tab, label, part))
+            median = statistics.median(times)
+            rows.append((label, round(median, 3), round(max(times), 3), round(median / episode, 1)))
+    columns = ["Slider", "Median, s", "Longest, s", "Median, in PyBullet episodes"]
+    table(f"{MOVES} moves of each slider", columns, rows)
+
+
+warnings.simplefilter("ignore", wb.WorkbenchWarning)
+with tempfile.TemporaryDirectory() as folder:
+    if sys.argv[1:]:
+        measure(wb.Run(sys.argv[1]))
+    else:
+        measure(wb.tune("puma560", robust=True, out=Path(folder, "run"), check=False))
