@@ -17,7 +17,7 @@ from typing import NoReturn
 from workbench.cli.parser import parse
 from workbench.errors import WorkbenchError, WorkbenchWarning, describe
 
-BAD_INPUT, INTERRUPTED = 2, 130
+FRAGILE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def main(arguments: Sequence[str] | None = None, *, script: str | None = None) -> NoReturn:
@@ -46,7 +46,8 @@ def main(arguments: Sequence[str] | None = None, *, script: str | None = None) -
         from workbench.runs.storage import to_json
 
         print(to_json(result))
-    sys.exit(0)
+    is_refused = getattr(args, "strict", False) and not result["robust"]
+    sys.exit(FRAGILE if is_refused else 0)
 
 
 @contextlib.contextmanager

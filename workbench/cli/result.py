@@ -76,6 +76,9 @@ def show_verdict(verdict: Verdict, task: Task) -> None:
                 for joint, row in zip(joints, rows, strict=True)
             ],
         )
+    say("The verdict assumes:")
+    for assumption in verdict.assumptions:
+        say(f"  {assumption}.")
     for note in verdict.notes:
         say(f"Note: {note}.")
     say(verdict.summary, "bold green" if verdict.robust else "bold yellow")

@@ -6,15 +6,17 @@ from pathlib import Path
 
 from workbench.errors import WorkbenchError, require_non_negative, require_positive, warn
 from workbench.parameters import Params, checked
+from workbench.runs.plan import Plan
 from workbench.runs.run import Run
 from workbench.runs.storage import FORMAT, read_json, write_json
 from workbench.scenario.scenario import Scenario
 from workbench.tuning.objective import default_timeout
 from workbench.verdict.judge import Judge, Progress
+from workbench.verdict.limits import limits_for
 from workbench.verdict.plants import Corners, Plants, require_imperfections
-from workbench.verdict.requirements import requirements_for
-from workbench.verdict.rules import ADJUSTABLE, REVISION
+from workbench.verdict.requirements import Requirements, requirements_for
 from workbench.verdict.verdict import Verdict
+from workbench.versions import RULES
 from workbench.workers.executor import Executor
 from workbench.workers.launch import open_executor
 
@@ -33,51 +35,70 @@ def check(
 ) -> Verdict:
     """Judge a run's best parameters, or a loaded scenario's, on corner and random plants.
 
-    `params` replace some or all of those, and `require` loosens a rule's limit, as in a tuning.
-    `progress(done, total)` counts plants. The verdict on a run as it stands is stored in it.
+    `params` replace some or all of those. `require` tightens or loosens the limits of the rules,
+    in the forms of a tuning's. `progress(done, total)` counts plants. The verdict on a run as it
+    stands is stored in it.
     """
-    require_positive(plants=plants)
-    require_non_negative(seed=seed)
     if isinstance(run, Scenario):
-        scenario, values, stored, required = run, run.defaults, None, {}
+        stored, scenario, values = None, run, run.defaults
     else:
         stored = run if isinstance(run, Run) else Run(run)
-        scenario, values, required = stored.scenario(), stored.best_params, stored.plan.requirements
+        scenario, values = stored.scenario(), stored.best_params
+    values = values | dict(params or {})
+    plan = stored.plan if stored else None
+    verdict = full_check(scenario, values, plan, plants, seed, workers, require, progress)
+    if stored and not params and not require:
+        return store_verdict(stored, verdict)
+    return verdict
+
+
+def full_check(
+    scenario: Scenario,
+    params: Params,
+    plan: Plan | None,
+    plants: int,
+    seed: int,
+    workers: int | None,
+    require: Mapping[str, float | str] | None,
+    progress: Progress | None,
+) -> Verdict:
+    """`plan` is that of the tuning which the parameters come from, if they come from one."""
+    require_positive(plants=plants)
+    require_non_negative(seed=seed)
     require_imperfections(scenario)
-    values = checked(values | dict(params or {}), scenario.parameters)
-    looser = requirements_for(scenario.task, (require or {}).items())
-    if strangers := set(looser.upper) - set(ADJUSTABLE) | set(looser.lower):
-        raise WorkbenchError(
-            f"A check has no limit on {min(strangers)} to change. It takes upper limits on "
-            f"{', '.join(ADJUSTABLE)}."
-        )
-    compiled = not stored or stored.plan.checks_may_compile
+    params = checked(params, scenario.parameters)
+    required = requirements_for(scenario.task, (require or {}).items())
     with open_executor(scenario.task, workers, default_timeout(scenario)) as executor:
-        judge = Judge(
-            scenario.task, Plants.of(scenario), values, executor, required | looser.upper, compiled
-        )
-        if stored and not params and not require:
-            return store_verdict(stored, judge, plants, seed, True, progress)
-        return judge.verdict(plants, seed, True, progress=progress)
+        judge = judge_of(scenario, params, executor, plan, required)
+        return judge.verdict(plants, seed, thorough=True, progress=progress)
 
 
-def judge_of(run: Run, params: Params, executor: Executor, corners: Corners | None = None) -> Judge:
-    plan, scenario = run.plan, run.scenario()
+def judge_of(
+    scenario: Scenario,
+    params: Params,
+    executor: Executor,
+    plan: Plan | None,
+    required: Requirements | None = None,
+    corners: Corners | None = None,
+) -> Judge:
+    task, plants = scenario.task.for_search, Plants.of(scenario)
+    corners = corners or plants.corners
+    tuned_to = plan.requirements if plan else {}
     return Judge(
-        scenario.task,
-        Plants.of(scenario),
+        task,
+        plants,
         params,
         executor,
-        plan.requirements,
-        plan.checks_may_compile,
-        corners,
+        limits=limits_for(task, params, corners.light, tuned_to, required),
+        corners=corners,
+        compiled=not plan or plan.checks_may_compile,
+        tuned_robustly=bool(plan and plan.robust),
     )
 
 
-def store_verdict(
-    run: Run, judge: Judge, plants: int, seed: int, thorough: bool, progress: Progress | None = None
-) -> Verdict:
-    verdict = judge.verdict(plants, seed, thorough, run.best().number, progress)
+def store_verdict(run: Run, verdict: Verdict) -> Verdict:
+    """As the verdict on the run's best trial."""
+    verdict = dataclasses.replace(verdict, trial=run.best().number)
     write_json(run.path / "check.json", {"format": FORMAT, **dataclasses.asdict(verdict)})
     return verdict
 
@@ -87,7 +108,7 @@ def stored_verdict(run: Run) -> Verdict | None:
     if not (run.path / "check.json").exists():
         return None
     record = read_json(run.path / "check.json", "check")
-    if record.get("rules") != REVISION:
+    if record.get("rules") != RULES:
         return None
     try:
         verdict = Verdict(**{key: value for key, value in record.items() if key != "format"})
@@ -111,7 +132,6 @@ def warning_about(run: Run) -> str | None:
 def warn_if_fragile(run: Run, with_reasons: bool = True) -> None:
     if (verdict := stored_verdict(run)) and not verdict.robust:
         reasons = f": {'; '.join(verdict.reasons)}" if with_reasons else ""
-        is_current = run.plan.robust and run.plan.rules > 1
         has_fixed_margins = verdict.margins and not run.scenario().task.tunes_gains
-        cure = "" if is_current or has_fixed_margins else " Tune again with --robust."
+        cure = "" if run.plan.robust or has_fixed_margins else " Tune again with --robust."
         warn(f"This result is fragile{reasons}.{cure}")

@@ -29,7 +29,9 @@ class _Candidate:
     def __init__(self, run: Run, executor: Executor, trial: Trial) -> None:
         self.trial, self._run, self._executor = trial, run, executor
         self._objective = dataclasses.replace(objective_of(run.plan), on_excerpt=True)
-        self.judge = judge_of(run, trial.params, executor, self._objective.corners)
+        self.judge = judge_of(
+            run.scenario(), trial.params, executor, run.plan, corners=self._objective.corners
+        )
 
     @functools.cached_property
     def outcome(self) -> Outcome:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean
 
+import numpy as np
+
 from workbench.parameters import Params
 from workbench.runs.plan import Plan
 from workbench.runs.trial import INFEASIBLE, Outcome
@@ -78,7 +80,7 @@ class Objective:
         if corners and "growth_rate" in names and not self.known:
             yield
             tally.add({"growth_rate": margins.quick_growth_rate(task.for_search, params, corners)})
-        if corners and any(name in REST_UNITS for name in names):
+        if corners and any(name.partition(".")[0] in REST_UNITS for name in names):
             # The light plant is the first to oscillate, which margins show sooner if there are any.
             for plant in dict.fromkeys(
                 [corners.sticky] if linear else [corners.sticky, corners.light]
@@ -92,9 +94,13 @@ class Objective:
         """After a step in the most loaded pose. One that diverges misses its limits by far."""
         step = manoeuvres_for(task, corners)[0]
         episode = step.run(params, plant, self.compiled)
-        if episode.failure:
-            return dict.fromkeys(REST_UNITS, 10.0)
-        return {name: float(values.max()) for name, values in step.at_rest(episode).items()}
+        joints = [joint.name for joint in task.robot.driven]
+        diverged = dict.fromkeys(REST_UNITS, np.full(len(joints), 10.0))
+        figures = {}
+        for name, values in (diverged if episode.failure else step.at_rest(episode)).items():
+            figures[name] = float(values.max())
+            figures |= {f"{name}.{j}": float(x) for j, x in zip(joints, values, strict=True)}
+        return figures
 
 
 class _Tally:

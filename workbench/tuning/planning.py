@@ -4,6 +4,9 @@ import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from workbench.arrays import Array
 from workbench.errors import WorkbenchError, unknown
 from workbench.optimize import METHODS
 from workbench.parameters import Parameter, Params, number
@@ -11,10 +14,11 @@ from workbench.runs.plan import Plan
 from workbench.scenario.scenario import Scenario
 from workbench.tasks.task import Task
 from workbench.tuning.robust_start import designed_parameters
+from workbench.verdict.limits import PEAK_LIMIT, integrating_joints, limits_for
+from workbench.verdict.manoeuvres import REST_UNITS
 from workbench.verdict.margins import MARGIN_UNITS, has_margins
 from workbench.verdict.plants import Corners, Plants, require_imperfections
 from workbench.verdict.requirements import LOOP_UNITS, Requirements, requirements_for
-from workbench.verdict.rules import PEAK_LIMIT, integrates, limits_for
 
 ROBUST_MODES = ("worst", "mean")
 ENGINES = ("auto", "pybullet")
@@ -23,7 +27,7 @@ Limits = Mapping[str, float | str] | Iterable[tuple[str, float | str]]
 Bounds = Mapping[str, str | Sequence[float]]
 
 # The search tries one pose on two plants, the verdict many: so it keeps to a part of each limit.
-_RESERVE = {"rest_error": 0.4, "effort_swing": 0.5, "vibration": 0.5}
+_RESERVE, _ERROR_RESERVE, _SAG_RESERVE = 0.5, 0.4, 0.9
 _CLOSE_SIGMA = 0.025  # of each range: the first steps from a start that is designed for the margins
 
 
@@ -78,7 +82,7 @@ def plan_tuning(
         start = {each.name: each.default for each in free} | scenario.fixed
         upper = _robust_limits(task, start, corners, wanted.upper)
     upper = _with_stability(Requirements(upper, wanted.lower), linear)
-    on_the_loop = any(name in LOOP_UNITS for name in upper | wanted.lower)
+    on_the_loop = any(_kind(name) in LOOP_UNITS for name in upper | wanted.lower)
     budget = scenario.budget if budget is None else budget
     return Plan(
         parameters=tuple(free),
@@ -105,15 +109,26 @@ def _robust_limits(
     task: Task, start: Params, corners: Corners, required: dict[str, float]
 ) -> dict[str, float]:
     """The verdict's limits, as far as the parameters can change the outcome, and the user's own."""
-    rules = limits_for(task, start, corners.light, required)
-    limits = {name: rules[name] for name in ("chatter", "joint_chatter")}
+    verdicts = limits_for(task, start, corners.light, required)
+    limits = {name: verdicts.of_robot[name] for name in ("chatter", "joint_chatter")}
     if task.is_arm and task.tunes_gains:
         if has_margins(task, start):
-            limits["sensitivity_peak"] = rules["sensitivity_peak"]
-        limits |= {name: float(f"{rules[name] * part:.2g}") for name, part in _RESERVE.items()}
-        if not integrates(task, start):  # the most loaded pose is the worst for a steady sag
-            limits["rest_error"] = float(f"{0.9 * rules['rest_error']:.2g}")
+            limits["sensitivity_peak"] = float(verdicts.of_joints["sensitivity_peak"].max())
+        # The most loaded pose is the worst for a steady sag, so that needs less in reserve.
+        of_error = np.where(integrating_joints(task, start), _ERROR_RESERVE, _SAG_RESERVE)
+        for name in REST_UNITS:
+            share = of_error if name == "rest_error" else _RESERVE
+            if name not in required:
+                limits |= _by_joint(task, name, share * verdicts.of_joints[name])
     return limits | required
+
+
+def _by_joint(task: Task, name: str, limits: Array) -> dict[str, float]:
+    """One limit if the joints share it, or else each joint's own."""
+    rounded = [float(f"{limit:.2g}") for limit in limits]
+    if len(set(rounded)) == 1:
+        return {name: rounded[0]}
+    return {f"{name}.{j.name}": x for j, x in zip(task.robot.driven, rounded, strict=True)}
 
 
 def _with_stability(requirements: Requirements, linear: bool) -> dict[str, float]:
@@ -141,20 +156,20 @@ def _bounded(
     parameters: list[Parameter], ranges: dict[str, list[float]], fixed: Params
 ) -> list[Parameter]:
     """A range for `kp` covers every `kp.J` that has none of its own."""
-    known = dict.fromkeys(n for each in parameters for n in (_gain(each.name), each.name))
+    known = dict.fromkeys(n for each in parameters for n in (_kind(each.name), each.name))
     for name in ranges.keys() - known:
-        if name in fixed or name in map(_gain, fixed):
+        if name in fixed or name in map(_kind, fixed):
             raise WorkbenchError(f"{name} is held fixed by --set, so it takes no bounds.")
         raise unknown("parameter", name, known)
     bounded = []
     for each in parameters:
         low, high = (
-            ranges.get(each.name) or ranges.get(_gain(each.name)) or (each.lower, each.upper)
+            ranges.get(each.name) or ranges.get(_kind(each.name)) or (each.lower, each.upper)
         )
         start = min(max(each.default, low), high)
         bounded.append(Parameter(each.name, start, low, high, each.unit, each.log and low >= 0))
     return bounded
 
 
-def _gain(name: str) -> str:
+def _kind(name: str) -> str:
     return name.partition(".")[0]

@@ -114,8 +114,8 @@ def carry_out(
             )
         judge = confirm(run, executor) if run.plan.rules > 1 else None
         if check and scenario.imperfections:
-            judge = judge or judge_of(run, run.best_params, executor)
-            store_verdict(run, judge, SHORT_CHECK, seed=0, thorough=False)
+            judge = judge or judge_of(scenario, run.best_params, executor, run.plan)
+            store_verdict(run, judge.verdict(SHORT_CHECK, seed=0, thorough=False))
 
 
 def _outcomes(

@@ -6,10 +6,12 @@ from workbench.arrays import Array
 from workbench.parameters import Params
 from workbench.sim.conditions import Conditions
 from workbench.tasks.task import Task
+from workbench.verdict.faults import Fault
+from workbench.verdict.limits import Limits
 from workbench.verdict.manoeuvres import Manoeuvre, manoeuvres_for
 from workbench.verdict.margins import Margins, has_margins, margins_of
 from workbench.verdict.plants import Corners
-from workbench.verdict.rules import Fault, Rules
+from workbench.verdict.rules import Rules
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class Examination:
     params: Params
     plant: Conditions
     corners: Corners
-    limits: dict[str, float]
+    limits: Limits
     compiled: bool  # whether whatever gives no reported cost may run in compiled code
     episode: bool = False  # run the task
     reports_cost: bool = False  # its cost is a result, and so comes from PyBullet
@@ -37,7 +39,7 @@ class Findings:
 
 def examine(whole_task: Task, job: Examination) -> Findings:
     task, found = whole_task.for_search, Findings(job.plant)
-    rules = Rules(task, job.corners, job.limits)
+    rules = Rules(task, job.plant, job.limits)
     if job.margins and has_margins(task, job.params):
         found.margins = margins_of(task, job.params, job.plant, job.corners)
         found.faults += rules.of_margins(found.margins)
@@ -63,10 +65,10 @@ def _try(manoeuvre: Manoeuvre, job: Examination, rules: Rules, found: Findings) 
     if manoeuvre.is_followed:
         found.faults += rules.of_following(episode, f"in {manoeuvre.name}")
     rest = manoeuvre.at_rest(episode)
-    still_moving = rest["vibration"].max() > job.limits["vibration"]
-    gently = rest["effort_swing"].max() <= job.limits["effort_swing"]
+    still_moving = job.limits.excess("vibration", rest["vibration"]).max() > 1
+    gently = job.limits.excess("effort_swing", rest["effort_swing"]).max() <= 1
     if still_moving and gently and manoeuvre.hold < manoeuvre.patient.hold:
         _try(manoeuvre.patient, job, rules, found)
     else:
         found.rest = rest
-        found.faults += rules.of_rest(rest, manoeuvre.name)
+        found.faults += rules.of_rest(rest, manoeuvre.hertz_at_rest(episode), manoeuvre.name)

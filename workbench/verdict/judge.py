@@ -4,20 +4,22 @@ import dataclasses
 import functools
 import math
 import statistics
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from workbench.arrays import Array
 from workbench.parameters import Params
-from workbench.sim.conditions import Conditions
 from workbench.tasks.task import Task
+from workbench.verdict.assumptions import assumptions_of
 from workbench.verdict.examination import Examination, Findings, examine
+from workbench.verdict.faults import Fault, reasons_for
+from workbench.verdict.limits import Limits
 from workbench.verdict.manoeuvres import manoeuvres_for
-from workbench.verdict.margins import has_margins, of_worst_joint, worst
+from workbench.verdict.margins import MARGIN_UNITS, has_margins, of_worst_joint, worst
 from workbench.verdict.plants import Corners, Plants
-from workbench.verdict.rules import Fault, Rules, limits_for, task_faults
+from workbench.verdict.rules import Rules, task_faults
 from workbench.verdict.verdict import DELAYS, GAINS, ByJoint, Verdict
 from workbench.workers.executor import Executor, Lost
 
@@ -27,8 +29,8 @@ Progress = Callable[[int, int], None]  # plants done, of how many
 class Judge:
     """Judges `params` on `plants`, with an `executor` of the `task`.
 
-    `required` are the user's own upper limits. With `compiled`, what gives no reported cost runs in
-    compiled code where it can. `corners` replace those of the plants.
+    With `compiled`, what gives no reported cost runs in
+    compiled code where it can. The cures allow for whether they were `tuned_robustly`.
     """
 
     def __init__(
@@ -37,14 +39,15 @@ class Judge:
         plants: Plants,
         params: Params,
         executor: Executor,
-        required: Mapping[str, float] | None = None,
-        compiled: bool = True,
-        corners: Corners | None = None,
+        *,
+        limits: Limits,
+        corners: Corners,
+        compiled: bool,
+        tuned_robustly: bool,
     ) -> None:
-        self._task, self._plants, self._executor = task.for_search, plants, executor
-        self._corners = corners = corners or plants.corners
-        limits = limits_for(self._task, params, corners.light, required or {})
-        self._rules = Rules(self._task, corners, limits)
+        self._task, self._plants, self._executor = task, plants, executor
+        self._corners = corners
+        self._limits, self._tuned_robustly = limits, tuned_robustly
         self._job = functools.partial(
             Examination, dict(params), corners=corners, limits=limits, compiled=compiled
         )
@@ -79,7 +82,6 @@ class Judge:
         count: int,
         seed: int,
         thorough: bool,
-        trial: int | None = None,
         progress: Progress | None = None,
     ) -> Verdict:
         """Each of `count` unseen plants gets the task, and one of the manoeuvres in turn."""
@@ -98,7 +100,12 @@ class Judge:
         baseline, *unseen = findings
         everything = [*self.at_corners, baseline, *unseen]
         reasons = task_faults(self._task, self._plants.ranges)
-        reasons += self._reasons(everything, baseline.cost)
+        faults = [
+            (fault, found.plant)
+            for found in everything
+            for fault in self._faults(found, baseline.cost)
+        ]
+        reasons += reasons_for(faults, self._task, self._plants, self._tuned_robustly)
 
         costs = [each.cost for each in unseen if each.cost is not None]
         chatters = [each.chatter for each in unseen if each.chatter is not None]
@@ -106,7 +113,7 @@ class Judge:
         rests = [each.rest for each in everything if each.rest]
         worst_rest = {n: np.max([r[n] for r in rests], axis=0) for n in (rests[0] if rests else ())}
         verdict = Verdict(
-            trial=trial,
+            trial=None,
             seed=seed,
             plants=count,
             failures=count - len(costs),
@@ -122,8 +129,15 @@ class Judge:
             margins=self._by_joint(worst([each.figures for each in margins]) if margins else {}),
             rest=self._by_joint(worst_rest),
             notes=[each.message for each in self._task.shortfalls() if not each.serious],
+            assumptions=self._assumptions(),
         )
         return self._with_tolerances(verdict) if thorough else verdict
+
+    def _assumptions(self) -> list[str]:
+        lines = assumptions_of(self._task, self._plants)
+        if self._limits.changed:
+            lines.append(f"Limits: {self._limits.changes_in_words}, in place of the usual ones")
+        return lines
 
     def _with_tolerances(self, verdict: Verdict) -> Verdict:
         harm = {name: self._harm(name) for name in self._plants.ranges}
@@ -149,7 +163,10 @@ class Judge:
         jobs = [self._job(plant, episode=True, manoeuvre=0, margins=True) for plant in plants]
         tolerated = None
         for step, found in zip(steps, self._examined(jobs), strict=True):
-            if {fault.rule for fault in self._faults(found, baseline)} - {"peak", "rest error"}:
+            if {fault.rule for fault in self._faults(found, baseline)} - {
+                *MARGIN_UNITS,
+                "rest error",
+            }:
                 break
             tolerated = step
         return tolerated
@@ -157,32 +174,15 @@ class Judge:
     def _examined(self, jobs: Sequence[Examination]) -> Iterator[Findings]:
         for job, result in zip(jobs, self._executor.map(examine, jobs), strict=True):
             if isinstance(result, Lost):
-                fault = Fault("error", (), f"an error ({result.reason})", "mend that")
+                fault = Fault("error", None, f"an error ({result.reason})", "mend that")
                 result = Findings(job.plant, [fault])
             yield result
 
     def _faults(self, found: Findings, baseline: float | None) -> list[Fault]:
         if found.cost is None or baseline is None:
             return found.faults
-        return [*found.faults, *self._rules.of_cost(found.cost, baseline)]
-
-    def _reasons(self, findings: Iterable[Findings], baseline: float | None) -> list[str]:
-        """One for each rule that is broken: its worst case, and every joint that breaks it."""
-        broken: dict[str, list[tuple[Fault, Conditions]]] = {}
-        for found in findings:
-            for fault in self._faults(found, baseline):
-                broken.setdefault(fault.rule, []).append((fault, found.plant))
-        order = [joint.name for joint in self._task.robot.moving]
-        reasons = []
-        for rule in sorted(broken, key=lambda rule: rule != "unstable"):
-            fault, plant = max(broken[rule], key=lambda case: case[0].severity)
-            joints = sorted({j for each, _ in broken[rule] for j in each.joints}, key=order.index)
-            others = len({other for _, other in broken[rule]}) - 1
-            where = self._plants.in_words(plant)
-            where += f", and on {others} more" if others else ""
-            named = f"{', '.join(joints)}: " if joints else ""
-            reasons.append(f"{named}{fault.what} on {where}. To cure it, {fault.cure}")
-        return reasons
+        rules = Rules(self._task, found.plant, self._limits)
+        return [*found.faults, *rules.of_cost(found.cost, baseline)]
 
     def _by_joint(self, figures: Mapping[str, Array]) -> ByJoint:
         return {

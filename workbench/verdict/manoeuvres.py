@@ -48,14 +48,22 @@ class Manoeuvre:
 
         `vibration` is the standard deviation of the true velocity, which no effort limit hides.
         """
-        trace = episode.trace
-        rows = slice(-max(2, round(_MEASURED * self.hold / trace.dt)), None)
+        trace, rows = episode.trace, self._measured(episode)
         limits = [joint.effort for joint in self.task.robot.driven]
         return {
             "rest_error": np.abs(trace.ref[rows] - trace.q[rows]).mean(axis=0),
             "effort_swing": trace.u[rows].std(axis=0) / limits,
             "vibration": trace.qd[rows].std(axis=0),
         }
+
+    def hertz_at_rest(self, episode: Episode) -> Array:
+        """The mean frequency of whatever motion each driven joint has left."""
+        trace, rows = episode.trace, self._measured(episode)
+        swing = np.maximum(trace.q[rows].std(axis=0), 1e-15)
+        return trace.qd[rows].std(axis=0) / swing / (2 * np.pi)
+
+    def _measured(self, episode: Episode) -> slice:
+        return slice(-max(2, round(_MEASURED * self.hold / episode.trace.dt)), None)
 
     @functools.cached_property
     def patient(self) -> "Manoeuvre":

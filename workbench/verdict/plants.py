@@ -87,6 +87,10 @@ class Plants:
             values[name] = start + place * (end - start)
         return dataclasses.replace(self.plain, **values)
 
+    def range_of(self, name: str) -> Range:
+        """Of any imperfection, whether it varies or not."""
+        return self.ranges.get(name, (getattr(self.plain, name),) * 2)
+
     @property
     def centre(self) -> Conditions:
         return self.at(dict.fromkeys(self.ranges, 0.5))

@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 
-from workbench.errors import WorkbenchError, require_non_negative, unknown
+from workbench.errors import WorkbenchError, require_non_negative, unknown, warn
 from workbench.parameters import number
 from workbench.tasks.step_metrics import STEP_UNITS
 from workbench.tasks.task import Task
@@ -15,7 +15,8 @@ from workbench.verdict.margins import MARGIN_UNITS
 
 LOOP_UNITS = MARGIN_UNITS | {"growth_rate": "1/s"} | REST_UNITS
 
-_THE_MORE_THE_BETTER = ("phase_margin_deg", "gain_margin_db")
+_ONLY_LOWER = ("phase_margin_deg", "gain_margin_db")  # an upper limit on these is a slip
+MORE_IS_BETTER = (*_ONLY_LOWER, "bandwidth_hz", "speed", "distance", "travel", "fitness")
 _UNSTABLE = 100.0  # so that an unstable loop ranks below any that only misses its limits
 
 _SUFFIXES = {  # the factor to SI, and how the units of the metrics that it suits begin
@@ -55,20 +56,32 @@ def requirements_for(task: Task, given: Iterable[tuple[str, float | str]]) -> Re
     units = task.units | STEP_UNITS | (LOOP_UNITS if task.is_arm else {})
     requirements = Requirements()
     for written, value in given:
-        name = re.sub(r"[- ]", "_", written.strip().lower())
-        if name not in units:
-            raise unknown("requirement", written, units)
+        name = _name_of(written, task, units)
         text = str(value).strip()
         is_lower = text.startswith(">")
-        if name in _THE_MORE_THE_BETTER and not is_lower:
-            example = f'--require "{name}>={text.lstrip("<= ")}"'
-            raise WorkbenchError(f"{name} takes a lower limit. Write {example}, with the quotes.")
+        example = f'--require "{name}>={text.lstrip("<= ")}", with the quotes'
+        if name in _ONLY_LOWER and not is_lower:
+            raise WorkbenchError(f"{name} takes a lower limit. Write {example}.")
+        if name in MORE_IS_BETTER and not text.startswith((">", "<")):
+            warn(f"{name}={text} asks for at most {text}. For at least that, write {example}.")
         limit = _in_own_unit(task, name, value if isinstance(value, Real) else text.lstrip("<>= "))
         require_non_negative(**{name: limit})
         (requirements.lower if is_lower else requirements.upper)[name] = limit
     if needs_step(task, requirements.names):
         task.step_response()  # raises where there is none
     return requirements
+
+
+def _name_of(written: str, task: Task, known: Collection[str]) -> str:
+    """A metric's name, or one such as `rest_error.elbow` for a joint's own figure at rest."""
+    metric, dot, joint = written.strip().partition(".")
+    metric = re.sub(r"[- ]", "_", metric.lower())
+    if metric not in known or (dot and metric not in REST_UNITS):
+        raise unknown("requirement", written, known)
+    joints = [each.name for each in task.robot.driven]
+    if dot and joint not in joints:
+        raise unknown("driven joint", joint, joints)
+    return metric + dot + joint
 
 
 def needs_step(task: Task, names: Iterable[str]) -> bool:
@@ -78,9 +91,12 @@ def needs_step(task: Task, names: Iterable[str]) -> bool:
 
 def unit_of(task: Task, metric: str) -> str:
     """Of an episode's metric, or of any other that a requirement may name."""
-    unit = task.unit_of(metric) or (STEP_UNITS | LOOP_UNITS).get(metric, "")
-    slides = all(joint.kind == "prismatic" for joint in task.robot.driven)
-    return unit.replace("rad", "m") if slides and "." not in metric else unit
+    if unit := task.unit_of(metric):
+        return unit
+    figure, _, name = metric.partition(".")
+    unit = (STEP_UNITS | LOOP_UNITS).get(figure, "")
+    joints = [joint for joint in task.robot.driven if name in ("", joint.name)]
+    return unit.replace("rad", "m") if all(joint.unit == "m" for joint in joints) else unit
 
 
 def _in_own_unit(task: Task, name: str, value: object) -> float:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from workbench.tasks.task import Task
 from workbench.verdict.requirements import unit_of
-from workbench.verdict.rules import REVISION
+from workbench.versions import RULES
 
 DELAYS = [ms / 1000 for ms in (0, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 32, 50)]
 GAINS = [1, 1.1, 1.25, 1.5, 1.75, 2, 2.5, 3, 4, 6, 8]
@@ -49,7 +49,8 @@ class Verdict:
     margins: ByJoint  # each joint's worst
     rest: ByJoint
     notes: list[str]
-    rules: int = REVISION
+    assumptions: list[str] = field(default_factory=list)
+    rules: int = RULES
     # From a full check only. A margin is the largest step of DELAYS or GAINS that is tolerated.
     delay_margin: float | None = None
     gain_margin: float | None = None
@@ -87,4 +88,6 @@ class Verdict:
         lines = [self.summary]
         lines += [f"- {reason}." for reason in self.reasons]
         lines += [f"Note: {note}." for note in self.notes]
+        lines.append("The verdict assumes:")
+        lines += [f"  {line}." for line in self.assumptions]
         return "\n".join(lines)

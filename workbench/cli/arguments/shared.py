@@ -17,12 +17,12 @@ def _pair(text: str) -> tuple[str, str]:
 
 
 def limit(text: str) -> tuple[str, str]:
-    """A lower limit keeps its sign, as in ("phase_margin_deg", ">=45")."""
-    name, above, value = text.replace("≥", ">=").partition(">")
-    if above and name.strip():
-        return name.strip().removesuffix("="), f">={value.removeprefix('=').strip()}"
-    text = text.replace("≤", "<=")
-    return _pair(text if "=" in text else text.replace("<", "=", 1))
+    """A limit keeps any sign that it was given, as in ("phase_margin_deg", ">=45")."""
+    for sign in "><":
+        name, found, value = text.replace("≥", ">").replace("≤", "<").partition(sign)
+        if found and name.strip():
+            return name.strip().removesuffix("="), f"{sign}={value.removeprefix('=').strip()}"
+    return _pair(text)
 
 
 def flag(help: str, metavar: str, type: Any = str, **more: Any) -> dict[str, Any]:

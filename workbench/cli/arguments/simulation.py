@@ -57,7 +57,10 @@ COMMANDS: dict[str, Command] = {
         "subject --params --set --seed --workers",
         {
             "--plants": flag("how many machines (default: 100)", "N", int, default=100),
-            "--require": pairs("a looser limit for a rule, such as sensitivity_peak=2.5", limit),
+            "--require": pairs(
+                'another limit, such as sensitivity_peak=1.6 or "phase_margin_deg>=45"', limit
+            ),
+            "--strict": switch("exit with 1 if the verdict is fragile"),
         },
     ),
     "compare": (

@@ -14,13 +14,13 @@ from workbench.runs.run import Run
 from workbench.runs.storage import read_json, write_json
 from workbench.tuning.hardware.settings import MODEL_FOLDER
 from workbench.verdict.examination import Examination, examine
+from workbench.verdict.limits import limits_for
 from workbench.verdict.manoeuvres import manoeuvres_for
 from workbench.verdict.margins import has_margins, quick_growth_rate, quick_margins
 from workbench.verdict.plants import Plants
 from workbench.verdict.poses import poses_for
-from workbench.verdict.rules import limits_for
 
-_DANGERS = ("unstable", "peak", "oscillates", "fails")  # of the verdict's rules
+_DANGERS = ("unstable", "sensitivity_peak", "oscillates", "fails")  # of the verdict's rules
 _RINGING = 3.0  # a sensitivity peak. The verdict's 2 would leave a robust result no room to move.
 _RETREAT = 20  # steps from an unsafe start to the cautious defaults
 
@@ -104,7 +104,7 @@ class Model:
         """The margins on every corner; the task and the manoeuvres on the hardest."""
         task, corners = self._task, self._corners
         limits = limits_for(task, params, corners.light, self._run.plan.requirements)
-        limits["sensitivity_peak"] = self._peak_limit
+        limits.of_joints["sensitivity_peak"][:] = self._peak_limit
         job = functools.partial(
             Examination, params, corners=corners, limits=limits, compiled=self._compiled
         )

@@ -8,21 +8,29 @@ from workbench.cli.output import figure, progress_bar, say, table
 from workbench.cli.result import show_verdict
 from workbench.runs.parameter_file import load_run_or_scenario
 from workbench.runs.run import Run, is_run
-from workbench.tuning.check import check, warn_if_fragile
+from workbench.tuning.check import full_check, store_verdict, warn_if_fragile
 
 
 def main(args: Namespace) -> dict[str, Any]:
-    options = {"plants": args.plants, "seed": args.seed, "workers": args.workers}
-    as_tuned = is_run(args.subject) and not (args.params or args.set)
-    run = Run(args.subject) if as_tuned else None
+    tuned = next((Run(path) for path in (args.params, args.subject) if path and is_run(path)), None)
+    run = None if args.params or args.set else tuned
     if run:
-        scenario, params = run.scenario(), None
+        scenario, params = run.scenario(), run.best_params
     else:
         scenario, params = load_run_or_scenario(args.subject, args.params, dict(args.set))
     with progress_bar(f"Checking {scenario.name}") as advance:
-        verdict = check(
-            run or scenario, params=params, require=dict(args.require), progress=advance, **options
+        verdict = full_check(
+            scenario,
+            params,
+            tuned.plan if tuned else None,
+            plants=args.plants,
+            seed=args.seed,
+            workers=args.workers,
+            require=dict(args.require),
+            progress=advance,
         )
+    if run and not args.require:
+        verdict = store_verdict(run, verdict)
     table(
         ["Imperfection", "From", "To", "Worst cost with it alone"],
         [

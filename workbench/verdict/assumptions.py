@@ -1,0 +1,65 @@
+"""What a verdict takes for granted about the real machine, a line for each part of the loop."""
+
+from collections.abc import Callable
+
+from workbench.errors import listed
+from workbench.robot.rotors import SPREAD, describe_rotors, is_estimated
+from workbench.tasks.task import Task
+from workbench.verdict.plants import Plants
+
+Assumption = Callable[[Task, Plants], str | None]
+
+
+def assumptions_of(task: Task, plants: Plants) -> list[str]:
+    return [line for assumption in ASSUMPTIONS if (line := assumption(task, plants))]
+
+
+def _rotors(task: Task, plants: Plants) -> str:
+    line = f"Rotors: {describe_rotors(task.robot)}"
+    if any(is_estimated(joint) for joint in task.robot.driven):
+        line += (
+            f". An estimate is tried from {1 / SPREAD:g} to {SPREAD:g} times its value. "
+            "`workbench fit` narrows that, and rotor_inertia=0 declares a direct drive"
+        )
+    return line
+
+
+def _timing(task: Task, plants: Plants) -> str:
+    slowest, fastest = plants.range_of("control_rate")
+    rate = f"{1 / task.timestep:g} Hz, the rate of the physics, since no control_rate is given"
+    if slowest:
+        rate = f"{_span(slowest, fastest)} Hz"
+    shortest, longest = plants.range_of("delay")
+    delay = f"a delay of {_span(1000 * shortest, 1000 * longest)} ms" if longest else "no delay"
+    return f"Control: at {rate}, with {delay}"
+
+
+def _gears(task: Task, plants: Plants) -> str | None:
+    rigid = [joint.name for joint in task.robot.driven if not joint.has_gear]
+    if len(rigid) == len(task.robot.driven):
+        return "Gears: rigid, with no backlash"
+    return f"Gears: rigid, with no backlash, on {listed(rigid)}" if rigid else None
+
+
+def _encoders(task: Task, plants: Plants) -> str:
+    joints = task.robot.driven
+    on_links = [joint.name for joint in joints if joint.encoder == "link"]
+    place = "on the motors"
+    if len(on_links) == len(joints):
+        place = "on the links"
+    elif on_links:
+        place = f"on the links of {listed(on_links)}, and on the other motors"
+    unit = " or ".join(dict.fromkeys(joint.unit for joint in joints))
+    finest, coarsest = plants.range_of("encoder_step")
+    quality = f"with steps of {_span(finest, coarsest)} {unit}" if coarsest else "with no steps"
+    if noise := plants.range_of("encoder_noise")[1]:
+        quality += f" and a noise of up to {noise:.3g} {unit}"
+    return f"Encoders: {place}, {quality}"
+
+
+def _span(low: float, high: float) -> str:
+    return f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}"
+
+
+#: A block that a verdict must make assumptions about adds its own function here.
+ASSUMPTIONS: list[Assumption] = [_rotors, _timing, _gears, _encoders]
