@@ -34,6 +34,24 @@ class Folding:
         depth = np.clip(2 * (depth - captured), 0, depth)  # a ramp, so that no value is left out
         return np.where(from_lower < span / 2, depth, 1 - depth)
 
+    def penalty(self, samples: Array) -> Array:
+        return np.zeros(len(samples))
+
+
+class Clipping:
+    """Leaves the inside as it is, but stalls if many coordinates of the optimum lie on bounds."""
+
+    def sample_at(self, point: Array) -> Array:
+        return point
+
+    def points(self, samples: Array, deviations: Array) -> Array:
+        return samples.clip(0, 1)
+
+    def penalty(self, samples: Array) -> Array:
+        """Added to ranks from 0 to 1, it keeps the mean from drifting over the flat outside."""
+        excess = samples - samples.clip(0, 1)
+        return np.mean(excess**2 / (samples.var(axis=0) + 1e-300), axis=1)
+
 
 def _parabola(from_fold: Array) -> Array:
     return from_fold**2 / (4 * MARGIN)

@@ -16,7 +16,6 @@ from workbench.errors import WorkbenchError, require_positive, unknown, warn
 from workbench.optimize import METHODS, minimize
 from workbench.robot.chain import Chain
 from workbench.robot.model import Robot
-from workbench.versions import RULES
 
 DEFAULT_SOLVER = "cma-es"
 SOLVERS = (*METHODS, "lm")
@@ -92,7 +91,7 @@ def solve_path(
 
     if strict and deadline is None:
         problem = (chain.frames, chain.steps, _ranges(chain), used, targets, first)
-        method = (solver, sorted((options or {}).items()), RULES)
+        method = (solver, sorted((options or {}).items()))
         table = cached_array("joint-path", (problem, method, budget, seed), solve)
     else:
         table = solve()
@@ -140,6 +139,8 @@ def _search(chain: Chain, solver: str, options: Mapping[str, Any] | None) -> _Se
     chain.poses(np.zeros((1, len(chain.joints))))
     if solver == "lm":
         return _levenberg_marquardt(chain)
+    if solver == "cma-es":  # the solution lies inside its bounds, where clipping distorts nothing
+        options = {"boundary": "clip", **(options or {})}
     return lambda pose, bounds, start, budget, deadline, seed: (
         minimize(
             functools.partial(_cost, chain, pose),

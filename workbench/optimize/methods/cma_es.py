@@ -5,12 +5,12 @@ import importlib.machinery
 import importlib.util
 import math
 from collections import deque
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.optimize.boundary import Folding
+from workbench.optimize.boundary import Clipping, Folding
 from workbench.optimize.method import Between, Search
 from workbench.optimize.space import Space
 
@@ -25,11 +25,12 @@ def search(
     *,
     sigma: Annotated[float, Between(1e-9, 1)] | None = None,
     population: Annotated[int, Between(4, 100_000)] | None = None,
+    boundary: Literal["fold", "clip"] = "fold",
 ) -> Search:
     """Covariance matrix adaptation with restarts: the default."""
     if population is None:
         population = 2 * math.ceil((4 + int(3 * math.log(space.dimension))) / 2)
-    descend = functools.partial(_descend, space, rng)
+    descend = functools.partial(_descend, space, rng, Clipping() if boundary == "clip" else Folding())
     low, high = space.initial
     if space.start is None:
         mean = rng.uniform(0.75 * low + 0.25 * high, 0.25 * low + 0.75 * high)
@@ -46,26 +47,27 @@ def search(
 def _descend(
     space: Space,
     rng: np.random.Generator,
+    boundary: Folding | Clipping,
     mean: Array,
     sigma: float,
     population: int,
     try_mean: bool = False,
 ) -> Search:
     """One run in the unit cube, until it stalls."""
-    boundary = Folding()
     centre = boundary.sample_at((mean - space.lower) / space.width)
-    cma = cma_class()(centre, sigma, population_size=population)
+    cma = _cma_class()(centre, sigma, population_size=population)
     patience = 10 + math.ceil(30 * space.dimension / population)
     recent: deque[float] = deque(maxlen=patience)
     while True:
-        samples = draw_samples(cma, rng, population)
+        samples = _samples(cma, rng, population)
         inside = boundary.points(samples, cma._sigma * np.sqrt(cma._C.diagonal()))
         points = (1 - inside) * space.lower + inside * space.upper  # exact at both ends
         if try_mean and cma.generation == 0:
             samples[0], points[0] = centre, mean
         costs = yield points
         ranks = np.sort(costs).searchsorted(costs) / len(costs)  # the library takes no infinity
-        cma.tell(list(zip(samples, ranks.tolist(), strict=True)))
+        fitness = ranks + boundary.penalty(samples)
+        cma.tell(list(zip(samples, fitness.tolist(), strict=True)))
         recent.append(float(costs.min()))
         if cma.generation % 5 == 0 and (
             cma.should_stop()
@@ -74,7 +76,7 @@ def _descend(
             return
 
 
-def draw_samples(cma: Any, rng: np.random.Generator, count: int) -> Array:
+def _samples(cma: Any, rng: np.random.Generator, count: int) -> Array:
     """Draws through the covariance's symmetric root, which is the same on every machine.
 
     The library's own `ask` draws along the eigenvectors. Where eigenvalues repeat, rounding picks
@@ -85,7 +87,7 @@ def draw_samples(cma: Any, rng: np.random.Generator, count: int) -> Array:
 
 
 @functools.cache
-def cma_class() -> Any:
+def _cma_class() -> Any:
     """`cmaes.CMA`, without the package's `__init__`, which spends a second on scipy.stats."""
     package = importlib.util.find_spec("cmaes")
     assert package is not None
