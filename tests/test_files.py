@@ -1,3 +1,7 @@
+import multiprocessing
+import os
+import signal
+
 import pytest
 
 from workbench import files
@@ -47,3 +51,16 @@ def test_a_path_that_cannot_be_written_is_refused_on_entry(tmp_path):
     for path in tmp_path, tmp_path / "file" / "inside":
         with pytest.raises(WorkbenchError, match="Cannot write"), write_atomically(path):
             pytest.fail("the block ran")
+
+
+def test_the_next_write_deletes_what_a_killed_process_left_and_spares_a_live_one(tmp_path):
+    def die_while_writing():
+        with write_atomically(tmp_path / "report.html"):
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    (process := multiprocessing.get_context("fork").Process(target=die_while_writing)).start()
+    process.join()
+    assert len(list(tmp_path.iterdir())) == 1
+    with write_atomically(tmp_path / "a"), write_atomically(tmp_path / "b"):
+        pass
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b"]

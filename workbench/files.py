@@ -5,8 +5,11 @@ import contextlib
 import functools
 import io
 import os
+import platform
 import re
 import secrets
+import time
+import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -15,6 +18,10 @@ from workbench.inputs import input_file
 
 MAX_BYTES = 256 * 2**20  # of a file that is read whole
 _HEAD = 2**20  # bytes that tell the encoding of a file that is read line by line
+
+_HOST = f"{zlib.crc32(os.fsencode(platform.node())):08x}"
+_UNFINISHED = re.compile(r"\..*\.unfinished-(?P<host>[0-9a-f]{8})-(?P<process>\d{1,9})-")
+_ABANDONED = 24 * 3600  # s
 
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
@@ -100,7 +107,8 @@ def _encoding(data: bytes, path: str | Path, whole: bool = True) -> str:
 def write_atomically(path: str | Path) -> Iterator[Path]:
     """An empty file to write, which takes the place of `path` if the block ends without an error.
 
-    It has the same suffix. Entering the block shows at once whether `path` can be written.
+    It has the same suffix. Entering the block shows at once whether `path` can be written. If
+    the process is killed, the next one to write in that folder deletes the file.
     """
     target = Path(path)
     try:
@@ -111,7 +119,9 @@ def write_atomically(path: str | Path) -> Iterator[Path]:
             return
         target = target.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        temporary = target.with_name(f".{target.stem[:40]}-{secrets.token_hex(4)}{target.suffix}")
+        _sweep(target.parent)
+        owner = f"{_HOST}-{os.getpid()}-{secrets.token_hex(2)}"
+        temporary = target.with_name(f".{target.stem[:40]}.unfinished-{owner}{target.suffix}")
         try:
             temporary.touch(exist_ok=False)
             yield temporary
@@ -120,6 +130,22 @@ def write_atomically(path: str | Path) -> Iterator[Path]:
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise Unwritable(f"Cannot write {path}: {error.strerror or error}.") from None
+
+
+def _sweep(folder: Path) -> None:
+    """Delete the files that killed processes have left unfinished."""
+    with contextlib.suppress(OSError):
+        for name in os.listdir(folder):  # noqa: PTH208 (a folder may be large)
+            if (match := _UNFINISHED.match(name)) and _is_abandoned(folder / name, match):
+                (folder / name).unlink(missing_ok=True)
+
+
+def _is_abandoned(path: Path, name: re.Match[str]) -> bool:
+    import psutil
+
+    if name["host"] == _HOST:
+        return not psutil.pid_exists(int(name["process"]))
+    return time.time() - path.stat().st_mtime > _ABANDONED  # another computer shares the folder
 
 
 class Unwritable(WorkbenchError):

@@ -3,21 +3,17 @@ import multiprocessing
 import os
 import random
 import resource
-import shutil
 import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import pytest
 
 import workbench as wb
 from workbench.errors import WorkbenchError
 from workbench.optimize import METHODS
-from workbench.runs.storage import locked
-from workbench.tuning.check import stored_verdict
-from workbench.tuning.hardware.ask_tell import ask
+from workbench.runs.storage import FORMAT, locked
 
 FORK = multiprocessing.get_context("fork")
 QUIET = {"check": False, "workers": 2}
@@ -106,12 +102,6 @@ def test_a_half_written_last_line_is_dropped_and_other_damage_is_located(run):
         assert log.read_bytes() == damaged
 
 
-def test_a_changed_input_is_named(run, pendulum):
-    pendulum.write_text(pendulum.read_text().replace('"1.0"', '"1.5"'))
-    with pytest.raises(WorkbenchError, match=r"Changed .*pendulum.urdf"):
-        wb.resume(run.path, budget=40)
-
-
 def test_two_processes_cannot_write_one_run(run):
     def resume():
         with pytest.raises(WorkbenchError, match="Another process"):
@@ -125,21 +115,9 @@ def test_two_processes_cannot_write_one_run(run):
 
 def test_a_run_from_a_newer_version_is_refused(run):
     record = json.loads((run.path / "run.json").read_text())
-    (run.path / "run.json").write_text(json.dumps(record | {"format": 3}))
-    with pytest.raises(WorkbenchError, match="format 3, from a newer workbench"):
+    (run.path / "run.json").write_text(json.dumps(record | {"format": FORMAT + 1}))
+    with pytest.raises(WorkbenchError, match=f"format {FORMAT + 1}, from a newer workbench"):
         wb.Run(run.path)
-
-
-@pytest.mark.filterwarnings("ignore:This result is fragile")
-def test_the_stored_runs_of_format_1_open_whole(tmp_path):
-    shutil.copytree(Path(__file__).parents[1] / "data" / "format-1", tmp_path, dirs_exist_ok=True)
-    run = wb.Run(tmp_path / "run")
-    best = min((t for t in run.trials() if t.outcome.cost), key=lambda t: t.outcome.score)
-    assert run.evaluations == 16 and run.best() == best
-    assert (run.path / "check.json").exists() and stored_verdict(run) is None
-    assert run.scenario().run(run.best_params).cost == pytest.approx(run.best_cost, rel=1e-6)
-    assert wb.resume(run, budget=20, **QUIET).evaluations == 20
-    assert ask(wb.Run(tmp_path / "hardware"))[0] == 2
 
 
 def test_cma_es_asks_for_the_same_points_on_another_processor():

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from workbench.cli.output import figure, say, table
 from workbench.runs.run import Run
 from workbench.tasks.task import Task
@@ -25,7 +27,7 @@ def show_result(run: Run) -> dict[str, Any]:
         table(
             ["Requirement", "Limit", "Reached", ""],
             [
-                (name, limit, best.outcome.metrics[name], "met" if met[name] else "NOT met")
+                (name, limit, best.outcome.metrics.get(name), "met" if met[name] else "NOT met")
                 for name, limit in plan.limits_in_words()
             ],
         )
@@ -57,10 +59,11 @@ def show_result(run: Run) -> dict[str, Any]:
 
 def _show_errors(run: Run) -> int:
     """Returns their number."""
-    errors = [trial for trial in run.trials() if trial.outcome.status == "error"]
+    index = run.whole_index()
+    errors = np.flatnonzero(index.status == "error").tolist()
     if errors:
         count = "1 trial" if len(errors) == 1 else f"{len(errors)} trials"
-        last = f"trial {errors[-1].number}: {errors[-1].outcome.reason}"
+        last = f"trial {errors[-1]}: {index[errors[-1]].outcome.reason}"
         say(f"{count} ended in an error. The last was {last}", "bold yellow")
     return len(errors)
 

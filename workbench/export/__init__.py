@@ -1,41 +1,32 @@
-"""A run's best parameters, in forms that a real machine can use."""
+"""A run's best parameters, in forms that a real machine can use.
+
+A format is a function of a run and of what its parameters assume, which it must state.
+"""
 
 from collections.abc import Callable
 
-from workbench.errors import unknown
+from workbench.errors import unknown, warn
+from workbench.export.assumptions import Assumptions, assumptions_of
 from workbench.export.c_header import c_header
 from workbench.export.gait_csv import gait_csv
+from workbench.export.json_file import json_file
 from workbench.export.ros2_control import ros2_control
 from workbench.runs.run import Run
-from workbench.runs.storage import FORMAT, to_json
-from workbench.tuning.check import warning_about
 
-
-def _json(run: Run) -> str:
-    """A parameter file, which `--params` reads back."""
-    parameters = run.scenario().parameters if run.plan.fixed and run.source else run.plan.parameters
-    record = {
-        "format": FORMAT,
-        "scenario": run.source or None,
-        "settings": run.settings,
-        "cost": run.best_cost,
-        "params": run.best_params,
-        "units": {parameter.name: parameter.unit for parameter in parameters},
-    }
-    if warning := warning_about(run):
-        record["warning"] = warning
-    return to_json(record, indent=2) + "\n"
-
-
-FORMATS: dict[str, Callable[[Run], str]] = {
-    "json": _json,
+FORMATS: dict[str, Callable[[Run, Assumptions], str]] = {
+    "json": json_file,
     "ros2-control": ros2_control,
     "c": c_header,
     "csv": gait_csv,
 }
 
 
-def export(run: Run, format: str = "json") -> str:
+def export(run: Run, format: str = "json", assumptions: Assumptions | None = None) -> str:
+    """The text of the file. Each reason not to use it as it is comes as a warning too."""
     if format not in FORMATS:
         raise unknown("format", format, FORMATS)
-    return FORMATS[format](run)
+    assumptions = assumptions or assumptions_of(run)
+    text = FORMATS[format](run, assumptions)
+    for warning in assumptions.warnings:
+        warn(warning)
+    return text

@@ -7,12 +7,14 @@ from collections.abc import Iterable
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.export.tuned_controller import TunedLaw, tuned_law, warning_lines
+from workbench.export.assumptions import Assumptions
+from workbench.export.tuned_controller import TunedLaw, tuned_law
 from workbench.runs.run import Run
 
 _HEADER = """\
 /* A controller tuned by workbench, for C99 or C++. Units are SI.
-{warning} *
+ *
+{assumptions} *
  * Call workbench_reset once, then workbench_step every WORKBENCH_DT seconds.
  * Each array has a place for each joint, in this order:
 {joints}
@@ -21,7 +23,7 @@ _HEADER = """\
 #define WORKBENCH_CONTROLLER_H
 
 #define WORKBENCH_JOINTS {count}
-#define WORKBENCH_DT {dt!r}
+{period}
 
 typedef struct {{
     double integral[WORKBENCH_JOINTS]; /* the integral term, as an effort */
@@ -56,6 +58,11 @@ static inline void workbench_step(workbench_state *state, const double *q, const
 #endif
 """
 
+_UNKNOWN_PERIOD = """\
+#ifndef WORKBENCH_DT
+#error "Define WORKBENCH_DT: the period in seconds of the machine that these gains were tuned on."
+#endif"""
+
 _SURFACE = """\
 /* The Mamdani surface over -1..1, with a row for each error. */
 static const double workbench_surface[{points}][{points}] = {{
@@ -86,10 +93,10 @@ _FUZZY_FEEDBACK = (
 )
 
 
-def c_header(run: Run) -> str:
+def c_header(run: Run, assumptions: Assumptions) -> str:
     law = tuned_law(run, "c")
-    setup, (arrays, feedback, integrand) = law.setup, _terms(law)
-    limits = np.minimum(setup.effort_limit, np.finfo(float).max)
+    arrays, feedback, integrand = _terms(law)
+    limits = np.minimum(law.effort_limit, np.finfo(float).max)
     tables = "".join(
         f"static const double workbench_{name}[WORKBENCH_JOINTS] =\n{_braced(values)};\n"
         for name, values in (arrays | {"limit": limits}).items()
@@ -98,16 +105,16 @@ def c_header(run: Run) -> str:
         rows = ",\n".join(map(_braced, law.surface))
         tables += "\n" + _SURFACE.format(points=points, cells=points - 1, rows=rows)
     # Nothing in a name may end the comment that it stands in.
-    joints = [re.sub(r"[^\w .<>-]", "_", name, flags=re.ASCII) for name in setup.joints]
+    joints = [re.sub(r"[^\w .<>-]", "_", name, flags=re.ASCII) for name in law.joints]
     return _HEADER.format(
         joints="\n".join(f" *   {i}: {name}" for i, name in enumerate(joints)),
         count=len(joints),
-        dt=float(setup.dt),
+        period=f"#define WORKBENCH_DT {float(law.dt)!r}" if law.dt else _UNKNOWN_PERIOD,
         tables=tables,
-        feedforward=law.feedforward,
+        feedforward=assumptions.feedforward or "not recorded",
         feedback=feedback,
         integrand=integrand,
-        warning="".join(f" * {line}\n" for line in warning_lines(run)),
+        assumptions=assumptions.comment(" * "),
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from workbench.errors import WorkbenchError, unknown
 from workbench.parameters import checked
 from workbench.robot.urdf.macros import allowing_unknown_arguments
-from workbench.runs import format_1
+from workbench.runs import migration
 from workbench.runs.run import Run, is_run
 from workbench.runs.storage import read_json
 from workbench.scenario.catalogue import BUILT_IN
@@ -48,9 +48,9 @@ def load_run_or_scenario(
     """As `load_with_params`, where `source` may also be a run, with its settings and its best."""
     if is_run(source):
         run = Run(source)
-        if not run.plan.scenario:
-            run.scenario()  # raises, with the reason
-        return load_with_params(run.source, params or run.path, run.settings | settings)
+        files = [value for value in settings.values() if isinstance(value, str | Path)]
+        with run.own_inputs(but=files) as origin:
+            return load_with_params(origin.source, params or run.path, origin.settings | settings)
     if Path(source).is_dir() and source not in BUILT_IN:
         raise WorkbenchError(f"{source} is a folder with no run.json. Name a run or a scenario.")
     if (
@@ -64,14 +64,13 @@ def load_run_or_scenario(
 
 def _read(path: Path) -> tuple[dict[str, Any], str, dict[str, Any]]:
     """The values, the scenario that they were tuned on (or ""), and its settings."""
+    if path.name == "best.json" and path.is_file() and is_run(path.parent):
+        path = path.parent  # the run knows where its inputs are now
     if is_run(path):
         run = Run(path)
         return run.best_params, run.source, run.settings
-    data = read_json(path, "parameter")
+    data = migration.parameter_record(read_json(path, "parameter"))
     if not isinstance(data.get("params"), dict):
         return data, "", {}
-    source, stored = str(data.get("scenario", "")), data.get("settings")
-    settings = stored if isinstance(stored, dict) else {}
-    if data.get("format") == 1:
-        settings = format_1.settings_of(source, settings)
-    return data["params"], source, settings
+    settings = data["settings"] if isinstance(data.get("settings"), dict) else {}
+    return data["params"], str(data.get("scenario", "")), settings

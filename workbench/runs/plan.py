@@ -10,9 +10,6 @@ from workbench.arrays import Array
 from workbench.errors import require_positive
 from workbench.optimize import Optimizer, Space
 from workbench.parameters import Parameter, number
-from workbench.runs import format_1
-
-RULES = 2  # of a tuning. Those of 1 know no margins and no trials at rest, and confirm no winner.
 
 
 @dataclass(frozen=True)
@@ -20,10 +17,24 @@ class Origin:
     """How to build a run's scenario again, and how to tell that it is still the same."""
 
     name: str
-    source: str
+    source: str  # empty for a task that was made in memory
     settings: dict[str, Any]
-    inputs: dict[str, str]
+    inputs: dict[str, str]  # the SHA-256 of each file that it was built from
     folder: str  # where the run was made, to find files that have moved along with it
+    copies: dict[str, str] = field(default_factory=dict)  # where in the run each file's copy goes
+    found: dict[str, str | None] = field(default_factory=dict)  # as by `workbench.inputs.located`
+    pinned: list[str] = field(default_factory=list)  # the inputs that are read only where they lie
+
+
+@dataclass(frozen=True)
+class Restart:
+    """Where the optimiser began afresh, since the trials before were made under earlier rules."""
+
+    trial: int
+    start: dict[str, float]
+    horizon: int
+    options: dict[str, Any]  # in place of the plan's
+    must_ask: bool = False  # the earlier release may have handed out other parameters for `trial`
 
 
 @dataclass(frozen=True)
@@ -46,6 +57,7 @@ class Plan:
     target: float | None = None
     timeout: float | None = None  # s for one trial
     cost_label: str = "cost"
+    restart: Restart | None = None
     # For a simulated run:
     scenario: Origin | None = None
     plants: tuple[dict[str, Any], ...] = ()  # the fields of each plant's Conditions
@@ -54,7 +66,6 @@ class Plan:
     requirements: dict[str, float] = field(default_factory=dict)  # upper limits on metrics
     minimums: dict[str, float] = field(default_factory=dict)  # lower limits
     bounds: dict[str, list[float]] = field(default_factory=dict)  # as the user gave them
-    rules: int = RULES
     engine: str = "auto"  # or "pybullet"
     # For real hardware, unless its costs are told by hand:
     program: Program | None = None
@@ -76,9 +87,31 @@ class Plan:
         return np.array([parameter.fraction(parameter.default) for parameter in self.parameters])
 
     @property
-    def checks_may_compile(self) -> bool:
-        """Unless the user asked for PyBullet alone, which was no choice under the first rules."""
-        return self.engine == "auto" or self.rules == 1
+    def may_compile(self) -> bool:
+        """Unless the user asked for PyBullet alone."""
+        return self.engine == "auto"
+
+    @property
+    def first_trial(self) -> int:
+        """The number of the first trial that today's optimiser asks for."""
+        return self.restart.trial if self.restart else 0
+
+    def from_first_trial(self) -> "Plan":
+        """The plan as that optimiser sees it."""
+        if not (restart := self.restart):
+            return self
+        parameters = [
+            dataclasses.replace(p, default=restart.start[p.name]) for p in self.parameters
+        ]
+        return dataclasses.replace(
+            self,
+            parameters=tuple(parameters),
+            budget=max(1, self.budget - restart.trial),
+            horizon=restart.horizon,
+            seed=self.seed + restart.trial,
+            options=self.options | restart.options,
+            restart=None,
+        )
 
     def limits_in_words(self) -> list[tuple[str, str]]:
         """Each requirement's metric, and its limit with its sense."""
@@ -98,12 +131,12 @@ class Plan:
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Plan":
-        record = format_1.upgraded(record)
         known = {each.name for each in dataclasses.fields(cls)}
         values = {key: value for key, value in record.items() if key in known}
         values["parameters"] = tuple(Parameter(**each) for each in record["parameters"])
         values["scenario"] = record["scenario"] and Origin(**record["scenario"])
         values["program"] = record["program"] and Program(**record["program"])
         values["plants"] = tuple(record["plants"])
-        values["corners"] = tuple(record.get("corners", ()))
+        values["corners"] = tuple(record["corners"])
+        values["restart"] = record.get("restart") and Restart(**record["restart"])
         return cls(**values)

@@ -1,21 +1,17 @@
-"""The files of a run: strict JSON that is replaced whole, and a log that only grows."""
+"""The files of a run: strict JSON that is replaced whole, by one writer at a time."""
 
 import contextlib
 import json
 import math
 import os
-import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from workbench.errors import WorkbenchError
 from workbench.files import Unwritable, read_text, write_atomically
-from workbench.runs.trial import Outcome, Status, Trial
 
-FORMAT = 2  # of run folders; docs/long-runs.md describes it
-
-_SYNC_EVERY = 1.0  # s. A killed process loses nothing; a power cut, at most this much.
+FORMAT = 3  # of run folders; docs/long-runs.md describes it
 
 
 def to_json(data: Any, indent: int | None = None) -> str:
@@ -55,6 +51,8 @@ def read_json(path: Path, what: str) -> dict[str, Any]:
         data = json.loads(read_text(path, what), object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         raise WorkbenchError(f"{path}, line {error.lineno}: not JSON ({error.msg}).") from None
+    except RecursionError:
+        raise WorkbenchError(f"{path} is nested too deeply to be a {what} file.") from None
     if not isinstance(data, dict):
         raise WorkbenchError(f"{path} must hold one JSON object, in braces.")
     if isinstance(version := data.get("format"), int) and version > FORMAT and len(data) > 1:
@@ -87,85 +85,10 @@ def writing(folder: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, Unwritable) as error:
+        started = (folder / "run.json").is_file()
         cure = " Its trials are safe: once that is mended, `workbench resume` goes on."
-        started = (folder / "trials.jsonl").is_file()
         fault = f"Cannot write {folder}: {error.strerror}." if isinstance(error, OSError) else error
-        raise WorkbenchError(f"{fault}{cure * started}") from None
-
-
-def trial_record(trial: Trial) -> dict[str, Any]:
-    record = {"trial": trial.number, "params": trial.params, **vars(trial.outcome)}
-    if trial.outcome.score == math.inf:
-        record["score"] = None
-    if trial.repeats is not None:
-        record["repeats"] = trial.repeats
-    if trial.withheld:
-        record["withheld"] = trial.withheld
-    return record
-
-
-def trial_from(record: dict[str, Any]) -> Trial:
-    status, score, cost = record["status"], record["score"], record["cost"]
-    if status not in get_args(Status):
-        raise ValueError(f"unknown status {status!r}")
-    outcome = Outcome(
-        status,
-        math.inf if score is None else float(score),
-        float(cost) if status == "finished" else None,
-        record["metrics"],
-        record["reason"],
-    )
-    repeats, withheld = record.get("repeats"), int(record.get("withheld", 0))
-    return Trial(record["trial"], dict(record["params"]), outcome, repeats, withheld)
-
-
-def read_trials(path: Path) -> Iterator[Trial]:
-    """The log's trials, one at a time. A last line with no end was cut off, and is left out."""
-    if not path.exists():
-        return
-    with path.open("rb") as file:
-        for number, line in enumerate(file):
-            if not line.endswith(b"\n"):
-                return
-            try:
-                trial = trial_from(json.loads(line))
-                if trial.number != number:
-                    raise ValueError(f"it holds trial {trial.number}, not {number}")
-            except (ValueError, KeyError, TypeError) as error:
-                raise WorkbenchError(
-                    f"{path}, line {number + 1} is damaged ({error}). Restore the file, or delete "
-                    "the lines from this one on to have those trials run again."
-                ) from None
-            yield trial
-
-
-class TrialLog:
-    """The log, open for adding to. Opening it drops a half-written last line."""
-
-    def __init__(self, path: Path) -> None:
-        self._file, self._synced = path.open("a+b", buffering=0), -math.inf
-        end = self._file.seek(0, os.SEEK_END)
-        while end:
-            self._file.seek(end - 1)
-            if self._file.read(1) == b"\n":
-                break
-            end -= 1
-        self._file.truncate(end)
-
-    def append(self, trial: Trial) -> None:
-        line = (to_json(trial_record(trial)) + "\n").encode()
-        while line:  # a write is short when the disk fills, and the next one raises
-            line = line[self._file.write(line) :]
-        if time.monotonic() - self._synced > _SYNC_EVERY:
-            self.sync()
-
-    def sync(self) -> None:
-        os.fsync(self._file.fileno())
-        self._synced = time.monotonic()
-
-    def close(self) -> None:
-        with self._file, contextlib.suppress(OSError):
-            os.fsync(self._file.fileno())
+        raise WorkbenchError(f"{fault}{cure}" if started else str(fault)) from None
 
 
 def _plain(data: Any) -> Any:

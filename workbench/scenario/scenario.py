@@ -57,12 +57,9 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
     Each keyword is a setting of the script or of the drives, an imperfection (a value or a range),
     `step` (the size of a step to answer in place of the task), or a parameter to hold fixed.
     """
-    name, source, path = identify(source)
     with gathering() as inputs:
+        name, source, path = identify(source)
         is_robot = path.suffix.lower() in ROBOT_SUFFIXES
-        if is_robot:  # its includes and meshes lie beside the file, not beside a link to it
-            path = located("robot", path.resolve) or path
-        path = input_file(path)
         choice = {"task": settings.pop("task")} if is_robot and "task" in settings else {}
         text = script_for(path, path.parent, **choice) if is_robot else read_text(path, "scenario")
         with running(text, path.with_name("<scenario>") if is_robot else path) as script:
@@ -112,15 +109,17 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
 
 
 def identify(source: str | Path) -> tuple[str, str, Path]:
-    """A scenario's name, the `source` to store for it, and its file."""
+    """A scenario's name, the `source` to store for it, and where to read its file."""
     path = Path(source).expanduser().absolute()
     for name, script in BUILT_IN.items():
         if str(source) in (name, script.stem) or path.resolve() == script:
-            return name, name, script
-    if path.is_file():
+            return name, name, input_file(script)
+    is_robot = path.suffix.lower() in ROBOT_SUFFIXES  # its parts lie beside it, not beside a link
+    file = input_file((is_robot and located("robot", path.resolve)) or path)
+    if file.is_file():
         if path.suffix.lower() not in (".py", *ROBOT_SUFFIXES):
             raise WorkbenchError(f"{source} is no scenario: give a .py, .urdf or .xacro file.")
-        return path.name.split(".")[0] or path.name, str(path), path
+        return path.name.split(".")[0] or path.name, str(path), file
     if path.suffix:
         raise WorkbenchError(f"There is no file {source}.")
     raise unknown("scenario", str(source), [*BUILT_IN, "or the path of a script or a URDF"])

@@ -1,5 +1,6 @@
 """The verdict on a run's result, or on any parameters, and its place in the run."""
 
+import contextlib
 import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,8 +8,8 @@ from pathlib import Path
 from workbench.errors import WorkbenchError, require_non_negative, require_positive, warn
 from workbench.parameters import Params, checked
 from workbench.runs.plan import Plan
+from workbench.runs.result import StoredVerdict, read_verdict, write_verdict
 from workbench.runs.run import Run
-from workbench.runs.storage import FORMAT, read_json, write_json
 from workbench.scenario.scenario import Scenario
 from workbench.tuning.objective import default_timeout
 from workbench.verdict.judge import Judge, Progress
@@ -16,7 +17,6 @@ from workbench.verdict.limits import limits_for
 from workbench.verdict.plants import Corners, Plants, require_imperfections
 from workbench.verdict.requirements import Requirements, requirements_for
 from workbench.verdict.verdict import Verdict
-from workbench.versions import RULES
 from workbench.workers.executor import Executor
 from workbench.workers.launch import open_executor
 
@@ -37,19 +37,16 @@ def check(
 
     `params` replace some or all of those. `require` tightens or loosens the limits of the rules,
     in the forms of a tuning's. `progress(done, total)` counts plants. The verdict on a run as it
-    stands is stored in it.
+    stands is stored in it, unless it has a fuller one.
     """
     if isinstance(run, Scenario):
-        stored, scenario, values = None, run, run.defaults
-    else:
-        stored = run if isinstance(run, Run) else Run(run)
-        scenario, values = stored.scenario(), stored.best_params
-    values = values | dict(params or {})
-    plan = stored.plan if stored else None
-    verdict = full_check(scenario, values, plan, plants, seed, workers, require, progress)
-    if stored and not params and not require:
-        return store_verdict(stored, verdict)
-    return verdict
+        values = run.defaults | dict(params or {})
+        return full_check(run, values, None, plants, seed, workers, require, progress)
+    run = run if isinstance(run, Run) else Run(run)
+    best = run.best()
+    values = best.params | dict(params or {})
+    verdict = full_check(run.scenario(), values, run.plan, plants, seed, workers, require, progress)
+    return verdict if params or require else store_verdict(run, verdict, best.number)
 
 
 def full_check(
@@ -91,42 +88,58 @@ def judge_of(
         executor,
         limits=limits_for(task, params, corners.light, tuned_to, required),
         corners=corners,
-        compiled=not plan or plan.checks_may_compile,
+        compiled=not plan or plan.may_compile,
         tuned_robustly=bool(plan and plan.robust),
     )
 
 
-def store_verdict(run: Run, verdict: Verdict) -> Verdict:
-    """As the verdict on the run's best trial."""
-    verdict = dataclasses.replace(verdict, trial=run.best().number)
-    write_json(run.path / "check.json", {"format": FORMAT, **dataclasses.asdict(verdict)})
+def closing_check(run: Run, judge: Judge, trial: int) -> Verdict | None:
+    """The verdict at the end of a tuning, which is no shorter than the one that `trial` has.
+
+    None if that one will do.
+    """
+    stored = _verdict_on(run, trial)
+    if not stored:
+        return judge.verdict(SHORT_CHECK, seed=0, thorough=False)
+    plants = max(SHORT_CHECK, stored.plants)
+    if stored.covers(plants, stored.thorough):
+        return None
+    return judge.verdict(plants, seed=0, thorough=stored.thorough)
+
+
+def store_verdict(run: Run, verdict: Verdict, trial: int) -> Verdict:
+    """As the one on `trial`; unless the run has a fuller one, or by now another result."""
+    verdict, stored = dataclasses.replace(verdict, trial=trial), _verdict_on(run, trial)
+    if stored and stored.covers(verdict.plants + 1, thorough=False):
+        warn(f"{run.path} keeps its fuller verdict: {stored}.")
+    elif trial == run.best().number:
+        write_verdict(run.path, dataclasses.asdict(verdict))
     return verdict
 
 
 def stored_verdict(run: Run) -> Verdict | None:
-    """The last check, if it was under today's rules, and of the parameters that are best now."""
-    if not (run.path / "check.json").exists():
-        return None
-    record = read_json(run.path / "check.json", "check")
-    if record.get("rules") != RULES:
+    """The verdict on the run's result, if it was given under today's rules."""
+    stored = run.verdict()
+    if not stored or stored.out_of_date:
         return None
     try:
-        verdict = Verdict(**{key: value for key, value in record.items() if key != "format"})
+        return Verdict(**stored.keys)
     except TypeError:
         raise WorkbenchError(f"{run.path / 'check.json'} is damaged: check again.") from None
-    return verdict if verdict.trial == run.best().number else None
 
 
 def warning_about(run: Run) -> str | None:
     """Why a run's parameters are not known to be fit for a machine."""
     if not run.plan.scenario:
         return "These parameters are unchecked: they were tried on a machine, but have no verdict."
-    verdict = stored_verdict(run)
+    verdict, cure = run.verdict(), "Run `workbench check` before you use them."
     if not verdict:
-        is_outdated = (run.path / "check.json").exists()
-        older = " Their stored verdict is out of date." if is_outdated else ""
-        return f"These parameters are unchecked.{older} Run `workbench check` before you use them."
-    return None if verdict.robust else f"This result is fragile: {'; '.join(verdict.reasons)}."
+        return f"These parameters are unchecked. {cure}"
+    reasons = "; ".join(verdict.reasons)
+    if verdict.out_of_date:
+        found = f"{verdict} ({reasons})" if reasons else verdict
+        return f"These parameters are unchecked. Their verdict is out of date: {found}. {cure}"
+    return None if verdict.robust else f"This result is fragile: {reasons}."
 
 
 def warn_if_fragile(run: Run, with_reasons: bool = True) -> None:
@@ -135,3 +148,11 @@ def warn_if_fragile(run: Run, with_reasons: bool = True) -> None:
         has_fixed_margins = verdict.margins and not run.scenario().task.tunes_gains
         cure = "" if run.plan.robust or has_fixed_margins else " Tune again with --robust."
         warn(f"This result is fragile{reasons}.{cure}")
+
+
+def _verdict_on(run: Run, trial: int | None) -> StoredVerdict | None:
+    """One that is damaged counts as none, since checking again is its cure."""
+    with contextlib.suppress(WorkbenchError):
+        if (stored := read_verdict(run.path)) and stored.trial == trial:
+            return stored
+    return None

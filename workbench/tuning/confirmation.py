@@ -2,15 +2,15 @@
 
 import dataclasses
 import functools
-import heapq
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator
 
-from workbench.errors import WorkbenchError, warn
+from workbench.errors import WorkbenchError
+from workbench.parameters import Params
+from workbench.runs.result import Result, read_result
 from workbench.runs.run import Run
-from workbench.runs.storage import read_json, trial_from, trial_record, write_json
 from workbench.runs.trial import INFEASIBLE, Outcome, Trial
+from workbench.scenario.scenario import Scenario
 from workbench.tuning.check import judge_of
 from workbench.tuning.objective import Objective, evaluate, objective_of
 from workbench.verdict.judge import Judge
@@ -18,30 +18,136 @@ from workbench.workers.executor import Executor, Lost
 
 START = -1  # the number of a start that the optimiser never asked for
 _RANKS = (0, 1, 2, 4, 7, 12, 20, 33, 54, 88, 143, 232, 376)  # near neighbours share their faults
+_EARLIER = 3  # how many of the best trials under earlier rules are tried again
 _AGREEMENT = 0.01  # of a cost, between the engines
-_WORTH = 2.0  # a candidate on which they agree is preferred, unless it costs this many times more
+_HANDICAP = 1.0  # a score on which they disagree counts as worse by this share of itself
 _UNSTABLE = 100  # faults
+_UNSCORED = Outcome("stopped")  # of parameters that today's search has not tried
+
+
+def confirm(run: Run, scenario: Scenario, executor: Executor) -> tuple[Result, Judge | None]:
+    """The run's result, not stored yet; and its Judge, if that has begun on the verdict."""
+    field = _Field(run, scenario, executor)
+    leaders = list(field.leaders())
+    winner = _winner([*leaders, *field.incumbents()], field.start)
+
+    after, before = field.in_full([winner, field.start])
+    if after.cost is None:
+        raise WorkbenchError(f"The best parameters of {run.path} fail in full: {after.reason}.")
+    result = Result(
+        trial=Trial(field.number_of(winner), winner.trial.params, after),
+        confirmed=True,
+        start=dataclasses.replace(field.start.trial, outcome=before),
+        chaos=_chaos_in_words(leaders[0], winner) if leaders and not leaders[0].agrees else "",
+    )
+    return result, winner.judge if run.plan.robust else None
+
+
+def outcome_at_start(run: Run) -> Outcome:
+    """How the parameters that a run started from fare. Most optimisers try them first."""
+    if start := run.result().start:
+        return start.outcome
+    first = next(run.trials())
+    if first.params == run.plan.start or not run.plan.scenario:
+        return first.outcome
+    return objective_of(run.plan).evaluate(run.scenario().task, run.plan.start)
+
+
+def _winner(candidates: list["_Candidate"], start: "_Candidate") -> "_Candidate":
+    """Of those with the fewest faults, the first by merit."""
+    working = [each for each in candidates if each.outcome.cost is not None] or candidates
+    ranked = sorted(working, key=lambda each: each.merit(start))
+    faultless = (each for each in ranked if not each.faults)  # faults are slow to find
+    return next(faultless, None) or min(ranked, key=lambda each: each.faults)
+
+
+class _Field:
+    """A run's candidates for its result."""
+
+    def __init__(self, run: Run, scenario: Scenario, executor: Executor) -> None:
+        self.plan, self.scenario, self.executor = run.plan, scenario, executor
+        self.objective = dataclasses.replace(objective_of(run.plan), on_excerpt=True)
+        self._index, self._last = run.whole_index(), read_result(run.path)
+        self._ranked = self._index.ranked(first=run.plan.first_trial)
+        self._candidate = functools.cache(self._new_candidate)
+        is_logged = self._index[0].params == run.plan.start
+        self.start = self._candidate(0 if is_logged else START)
+
+    def leaders(self) -> Iterator["_Candidate"]:
+        """The search's best and some behind it, up to one that is what the search took it for."""
+        for rank in _RANKS:
+            if rank < len(self._ranked):
+                yield (leader := self._candidate(self._ranked[rank]))
+                if leader.is_as_searched:
+                    return
+
+    def incumbents(self) -> Iterator["_Candidate"]:
+        """What the leaders have to beat."""
+        numbers = self._index.ranked(end=self.plan.first_trial)[:_EARLIER]
+        if self._last and self._last.confirmed and self._last.trial.number < len(self._index):
+            numbers.insert(0, self._last.trial.number)
+        if self.plan.robust and (limit := self.start.outcome.cost) is not None:
+            costs = self._index.cost
+            numbers += [number for number in self._ranked if costs[number] <= limit][:1]
+        yield from map(self._candidate, numbers)
+        if self.plan.robust or self.start.trial.number != START:  # else it is not the optimiser's
+            yield self.start
+
+    def number_of(self, winner: "_Candidate") -> int:
+        """Parameters that stay the result keep their number, and with it their verdict."""
+        stays = self._last and self._last.trial.params == winner.trial.params
+        return self._last.trial.number if self._last and stays else winner.trial.number
+
+    def in_full(self, candidates: list["_Candidate"]) -> list[Outcome]:
+        """Their outcomes on the whole task, where the search has run an excerpt."""
+        if self.scenario.task.for_search is self.scenario.task:
+            return [each.outcome for each in candidates]
+        return self.evaluated(objective_of(self.plan), [each.trial.params for each in candidates])
+
+    def evaluated(self, objective: Objective, params: list[Params]) -> list[Outcome]:
+        results = self.executor.map(evaluate, [(objective, each, math.inf) for each in params])
+        return [Outcome("error", reason=r.reason) if isinstance(r, Lost) else r for r in results]
+
+    @functools.cached_property
+    def search_was_exact(self) -> bool:
+        """Whether it ran in PyBullet, and took no short cut on the corners."""
+        task = self.scenario.task
+        law = task.kernel_form(self.plan.start, task.setup(self.scenario.conditions))
+        was_compiled = self.plan.may_compile and law is not None
+        return not was_compiled and not self.objective.corners
+
+    def _new_candidate(self, number: int) -> "_Candidate":
+        if number == START:
+            return _Candidate(self, Trial(START, self.plan.start, _UNSCORED))
+        trial = self._index[number]
+        if number < self.plan.first_trial:
+            trial = dataclasses.replace(trial, outcome=_UNSCORED)
+        return _Candidate(self, trial)
 
 
 class _Candidate:
     """A trial of the search, and what a closer look at it finds."""
 
-    def __init__(self, run: Run, executor: Executor, trial: Trial) -> None:
-        self.trial, self._run, self._executor = trial, run, executor
-        self._objective = dataclasses.replace(objective_of(run.plan), on_excerpt=True)
-        self.judge = judge_of(
-            run.scenario(), trial.params, executor, run.plan, corners=self._objective.corners
+    def __init__(self, field: _Field, trial: Trial) -> None:
+        self.trial, self._field = trial, field
+
+    @functools.cached_property
+    def judge(self) -> Judge:
+        field = self._field
+        corners = field.objective.corners
+        return judge_of(
+            field.scenario, self.trial.params, field.executor, field.plan, corners=corners
         )
 
     @functools.cached_property
     def outcome(self) -> Outcome:
         """In PyBullet, with the margins of every corner."""
-        objective, searched = self._objective, self.trial.outcome
-        if searched.status == "finished" and not objective.corners and not _compiles(self._run):
-            return searched
+        objective = self._field.objective
+        if self.trial.outcome.status != "stopped" and self._field.search_was_exact:
+            return self.trial.outcome
         if "growth_rate" in objective.requirements.names:
             objective = dataclasses.replace(objective, known=self.judge.loop_metrics())
-        return _evaluated(self._executor, objective, [self.trial])[0]
+        return self._field.evaluated(objective, [self.trial.params])[0]
 
     @property
     def agrees(self) -> bool:
@@ -53,7 +159,7 @@ class _Candidate:
     @functools.cached_property
     def faults(self) -> int:
         """For robust gains, how many of the verdict's rules they break on the corners."""
-        if not (self._run.plan.robust and self._objective.corners):
+        if not (self._field.plan.robust and self._field.objective.corners):
             return 0
         rules = {fault.rule for found in self.judge.at_corners for fault in found.faults}
         return len(rules) + _UNSTABLE * ("unstable" in rules)
@@ -65,108 +171,16 @@ class _Candidate:
             return self.outcome.cost is not None and self.faults < _UNSTABLE
         return self.agrees and self.outcome.score < INFEASIBLE and not self.faults
 
-    @property
-    def rank(self) -> tuple[bool, int, float]:
-        return self.outcome.cost is None, self.faults, self.outcome.score
+    def merit(self, start: "_Candidate") -> tuple[bool, float]:
+        """The lower the better.
 
-
-def confirm(run: Run, executor: Executor) -> Judge | None:
-    """Put the run's result in best.json. Gives its Judge, if that has begun on the verdict."""
-    tried = []
-    for trial in _leaders(run):
-        tried.append(_Candidate(run, executor, trial))
-        if tried[-1].is_as_searched:
-            break
-    winner = _preferred(tried)
-
-    start, before = _start(run, executor)
-    if run.plan.robust and (winner.faults or before.score < winner.outcome.score):
-        winner = min(winner, _Candidate(run, executor, start), key=lambda each: each.rank)
-    elif start.number != START and before.score < winner.outcome.score:
-        winner = _Candidate(run, executor, start)
-    if run.plan.robust and winner.outcome.score >= INFEASIBLE and before.cost is not None:
-        winner = _no_dearer(run, executor, winner, start, before.cost)
-
-    after, task = winner.outcome, run.scenario().task
-    if task.for_search is not task:
-        after, before = _evaluated(executor, objective_of(run.plan), [winner.trial, start])
-    if after.cost is None:
-        raise WorkbenchError(f"The best parameters of {run.path} fail in full: {after.reason}.")
-    chaos = "" if tried[0].agrees else _chaos_in_words(tried[0], winner)
-    record = read_json(run.path / "best.json", "result")
-    record |= trial_record(dataclasses.replace(winner.trial, outcome=after))
-    record |= {"start": trial_record(dataclasses.replace(start, outcome=before)), "chaos": chaos}
-    write_json(run.path / "best.json", record)
-    if chaos:
-        warn(chaos)
-    return winner.judge if run.plan.robust else None
-
-
-def outcome_at_start(run: Run) -> Outcome:
-    """How the parameters that a run started from fare. Most optimisers try them first."""
-    if start := _stored(run).get("start"):
-        return trial_from(start).outcome
-    first = next(run.trials())
-    if first.params == run.plan.start or not run.plan.scenario:
-        return first.outcome
-    return objective_of(run.plan).evaluate(run.scenario().task, run.plan.start)
-
-
-def chaos_of(run: Run) -> str:
-    """Words for it, if the engines disagreed on the search's best."""
-    return _stored(run).get("chaos", "")
-
-
-def _stored(run: Run) -> dict[str, Any]:
-    path = run.path / "best.json"
-    return read_json(path, "result") if path.exists() else {}
-
-
-def _leaders(run: Run) -> list[Trial]:
-    finished = (trial for trial in run.trials() if trial.outcome.status == "finished")
-    ranked = heapq.nsmallest(_RANKS[-1] + 1, finished, key=lambda trial: trial.outcome.score)
-    return [ranked[rank] for rank in _RANKS if rank < len(ranked)]
-
-
-def _preferred(tried: Sequence[_Candidate]) -> _Candidate:
-    best, last = min(tried, key=lambda each: each.rank), tried[-1]
-    allowed = best.outcome.score + (_WORTH - 1) * abs(best.outcome.score)
-    is_close = last.rank[:2] == best.rank[:2] and last.outcome.score <= allowed
-    return last if last.agrees and not best.agrees and is_close else best
-
-
-def _no_dearer(
-    run: Run, executor: Executor, winner: _Candidate, start: Trial, limit: float
-) -> _Candidate:
-    """Missed requirements are ranked with no regard to cost. Only fewer faults justify one above
-    the start's, which is `limit`."""
-    if winner.outcome.cost is None or winner.outcome.cost <= limit:
-        return winner
-    cheaper = (t for t in run.trials() if t.outcome.cost is not None and t.outcome.cost <= limit)
-    rival = _Candidate(run, executor, min(cheaper, key=lambda t: t.outcome.score, default=start))
-    return rival if rival.rank[:2] <= winner.rank[:2] else winner
-
-
-def _start(run: Run, executor: Executor) -> tuple[Trial, Outcome]:
-    """The start as a trial, and its outcome in PyBullet."""
-    trial = next(run.trials())
-    if trial.params != run.plan.start:
-        trial = Trial(START, run.plan.start, Outcome("stopped"))
-    elif not _compiles(run):
-        return trial, trial.outcome
-    objective = dataclasses.replace(objective_of(run.plan), on_excerpt=True)
-    return trial, _evaluated(executor, objective, [trial])[0]
-
-
-def _compiles(run: Run) -> bool:
-    task = run.scenario().task
-    law = task.kernel_form(run.plan.start, task.setup(run.scenario().conditions))
-    return run.plan.engine == "auto" and law is not None
-
-
-def _evaluated(executor: Executor, objective: Objective, trials: list[Trial]) -> list[Outcome]:
-    results = executor.map(evaluate, [(objective, trial.params, math.inf) for trial in trials])
-    return [Outcome("error", reason=r.reason) if isinstance(r, Lost) else r for r in results]
+        A missed requirement is scored with no regard to cost. So robust gains that miss one, and
+        cost more than the start as well, come last.
+        """
+        score, cost, limit = self.outcome.score, self.outcome.cost, start.outcome.cost
+        is_dearer = cost is not None and limit is not None and cost > limit
+        is_in_vain = bool(self._field.plan.robust) and score >= INFEASIBLE and is_dearer
+        return is_in_vain, score if self.agrees else score + _HANDICAP * abs(score)
 
 
 def _chaos_in_words(leader: _Candidate, winner: _Candidate) -> str:

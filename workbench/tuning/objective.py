@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 
 import numpy as np
@@ -157,8 +157,6 @@ def objective_of(plan: Plan) -> Objective:
 def search_objective_of(plan: Plan) -> Objective:
     """The one that ranks a run's candidates."""
     whole = objective_of(plan)
-    if plan.rules == 1:
-        return whole
 
     def inside(limits: dict[str, float], factor: float) -> dict[str, float]:
         return {n: x * factor if n in margins.MARGIN_UNITS else x for n, x in limits.items()}
@@ -166,8 +164,7 @@ def search_objective_of(plan: Plan) -> Objective:
     requirements = Requirements(
         inside(plan.requirements, 1 - _SLACK), inside(plan.minimums, 1 + _SLACK)
     )
-    compiled = plan.engine == "auto"
-    return Objective(whole.plants, requirements, whole.mean, whole.corners, True, compiled)
+    return replace(whole, requirements=requirements, on_excerpt=True, compiled=plan.may_compile)
 
 
 def evaluate(task: Task, item: tuple[Objective, Params, float]) -> Outcome:

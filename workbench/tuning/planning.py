@@ -105,6 +105,27 @@ def plan_tuning(
     )
 
 
+def replanned(scenario: Scenario, earlier: Plan) -> Plan:
+    """An earlier release's plan, with the plants and the added requirements of today's rules."""
+    lower = [(name, f">={limit!r}") for name, limit in earlier.minimums.items()]
+    today = plan_tuning(
+        scenario,
+        earlier.optimizer,
+        earlier.budget,
+        earlier.seed,
+        robust=earlier.robust or False,
+        require=[*earlier.requirements.items(), *lower],
+    )
+    return dataclasses.replace(
+        earlier,
+        cost_label=today.cost_label,
+        plants=today.plants,
+        corners=today.corners,
+        requirements=today.requirements,
+        minimums=today.minimums,
+    )
+
+
 def _robust_limits(
     task: Task, start: Params, corners: Corners, required: dict[str, float]
 ) -> dict[str, float]:

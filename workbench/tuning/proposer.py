@@ -42,7 +42,8 @@ class Proposer(Protocol):
 
 
 def proposer_for(plan: Plan) -> Proposer:
-    method = METHODS.get(plan.optimizer)
+    """It is told the trials from `plan.first_trial` on."""
+    method, plan = METHODS.get(plan.optimizer), plan.from_first_trial()
     return Learning(plan) if method and method.learner else Replaying(plan)
 
 
@@ -91,7 +92,7 @@ class Replaying:
         """To the median. Once the requirements have been met, a trial stops at its first miss."""
         self._lowest = min(self._lowest, *self._scores)
         self.cutoff = sorted(self._scores)[len(self._scores) // 2]
-        if self._plan.rules > 1 and self._lowest < INFEASIBLE < self.cutoff < math.inf:
+        if self._lowest < INFEASIBLE < self.cutoff < math.inf:
             self.cutoff = INFEASIBLE
 
 

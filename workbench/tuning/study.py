@@ -4,10 +4,13 @@ import contextlib
 from collections.abc import Iterator
 
 from workbench.errors import WorkbenchError
+from workbench.runs.log import TrialLog
+from workbench.runs.result import Result, read_result, write_result
 from workbench.runs.run import Run
-from workbench.runs.storage import FORMAT, TrialLog, locked, trial_record, write_json, writing
+from workbench.runs.storage import locked, writing
 from workbench.runs.trial import Outcome, Trial
 from workbench.tuning.proposer import Proposer, proposer_for
+from workbench.tuning.renewal import renew
 
 
 class Study:
@@ -16,9 +19,11 @@ class Study:
     def __init__(self, run: Run, log: TrialLog, proposer: Proposer | None = None) -> None:
         self.run, self._log = run, log
         self.count = 0
+        self._first = run.plan.first_trial
         self._best: Trial | None = None
         self._proposer = proposer or proposer_for(run.plan)
         self._names = [parameter.name for parameter in run.plan.parameters]
+        self._saves_leader = not self._has_result()
         with writing(run.path):
             self._replay()
 
@@ -33,7 +38,7 @@ class Study:
 
     def pending(self) -> list[dict[str, float]]:
         """The parameters of the next trials, from trial `count` on. Empty when the run is over."""
-        if self.on_target():
+        if self.on_target() or self.count >= self.run.plan.budget:
             return []
         return [self._params(row) for row in self._proposer.upcoming().tolist()]
 
@@ -48,7 +53,7 @@ class Study:
     def _add(self, trial: Trial) -> None:
         best = self.best
         with writing(self.run.path):
-            self._log.append(trial)
+            self.run.index.note(trial, self._log.append(trial))
             self._learn(trial)
             if self.best is not best:
                 self._save_best()
@@ -61,6 +66,8 @@ class Study:
 
     def _learn(self, trial: Trial) -> None:
         self.count += 1
+        if trial.number < self._first:
+            return
         self._proposer.tell(self._values(trial), trial.outcome.score)
         finished = trial.outcome.status == "finished"
         if finished and (not self.best or trial.outcome.score < self.best.outcome.score):
@@ -68,10 +75,20 @@ class Study:
 
     def _follows(self, trial: Trial) -> bool:
         """Whether a logged trial can be the next one."""
-        return self._proposer.accepts(self._values(trial))
+        return trial.number < self._first or self._proposer.accepts(self._values(trial))
+
+    def _has_result(self) -> bool:
+        """Whether best.json is to stay as it is until another result has been confirmed."""
+        result = read_result(self.run.path)
+        return result is not None and (result.confirmed or self.run.plan.restart is not None)
+
+    def _logged(self) -> Iterator[Trial]:
+        """The trials to learn from. A renewal has read those that it has left behind."""
+        self.count = len(self.run.index)
+        return self.run.index.unread()
 
     def _replay(self) -> None:
-        for trial in self.run.trials():
+        for trial in self._logged():
             try:
                 follows = self._follows(trial)
             except (LookupError, TypeError, ValueError):
@@ -83,15 +100,11 @@ class Study:
                     "libraries differ from the versions in its run.json."
                 )
             self._learn(trial)
-        if self.best:
-            self._save_best()  # a kill may have come between the log and this file
+        self._save_best()  # a kill may have come between the log and this file
 
     def _save_best(self) -> None:
-        assert self.best
-        origin = self.run.plan.scenario
-        scenario = {"scenario": origin.source, "settings": origin.settings} if origin else {}
-        record = {"format": FORMAT, **scenario, **trial_record(self.best)}
-        write_json(self.run.path / "best.json", record)
+        if self.best and self._saves_leader:
+            write_result(self.run.path, self.run.plan.scenario, Result(self.best))
 
 
 @contextlib.contextmanager
@@ -108,11 +121,14 @@ def open_log(run: Run, budget: int | None) -> Iterator[TrialLog]:
             stack.enter_context(locked(run.path))
             run.reload()  # another process may have extended it since it was opened
             log = stack.enter_context(contextlib.closing(TrialLog(run.path / "trials.jsonl")))
+            if budget is not None and budget < max(1, done := run.evaluations):
+                raise WorkbenchError(
+                    f"The budget is a run's total, and {run.path} has {done} trials already: "
+                    f"give more than {done}."
+                )
+            if run.is_out_of_date:
+                renew(run, budget or run.plan.budget)
             if budget is not None:
-                if budget < max(1, done := run.evaluations):
-                    raise WorkbenchError(
-                        f"The budget is a run's total, and {run.path} has {done} trials already: "
-                        f"give more than {done}."
-                    )
                 run.replan(budget=budget, target=None)
+            run.keep_inputs()
         yield log

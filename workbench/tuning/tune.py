@@ -1,18 +1,19 @@
 """Tuning a scenario in simulation."""
 
 import contextlib
-import dataclasses
 import functools
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from workbench.errors import warn
 from workbench.parameters import Params
-from workbench.runs.plan import Origin, Plan
+from workbench.runs.plan import Plan
+from workbench.runs.result import write_result
 from workbench.runs.run import Run, create_run, vacant_folder
 from workbench.runs.trial import Outcome
 from workbench.scenario.scenario import Scenario, load
-from workbench.tuning.check import SHORT_CHECK, judge_of, store_verdict, warn_if_fragile
+from workbench.tuning.check import closing_check, judge_of, store_verdict, warn_if_fragile
 from workbench.tuning.confirmation import confirm
 from workbench.tuning.hardware.ask_tell import retry_last
 from workbench.tuning.hardware.trials import run_on_machine
@@ -82,10 +83,7 @@ def resume(
 
 
 def start_run(scenario: Scenario, plan: Plan, out: str | Path | None) -> Run:
-    folder = vacant_folder(out, scenario.name)
-    hashes = {str(name): each.fingerprint for name, each in scenario.inputs.read.items()}
-    origin = Origin(scenario.name, scenario.source, scenario.given, hashes, str(folder.resolve()))
-    return create_run(folder, dataclasses.replace(plan, scenario=origin), scenario)
+    return create_run(vacant_folder(out, scenario.name), plan, scenario)
 
 
 def carry_out(
@@ -100,22 +98,38 @@ def carry_out(
     if not run.plan.scenario:
         run_on_machine(run, budget, progress)
         return
-    scenario, objective = run.scenario(strict=True), search_objective_of(run.plan)
-    timeout = run.plan.timeout or default_timeout(scenario, len(objective.plants))
+    check_resources(workers, None)
+    scenario = run.scenario(strict=True)
     with contextlib.ExitStack() as stack:
-        executor = stack.enter_context(open_executor(scenario.task, workers, timeout, scheduler))
         study = stack.enter_context(open_study(run, budget))
+        objective = search_objective_of(run.plan)
+        usual = default_timeout(scenario, len(objective.plants))
+
+        def executor_with(timeout: float) -> Executor:
+            return stack.enter_context(open_executor(scenario.task, workers, timeout, scheduler))
+
+        executor = executor_with(run.plan.timeout or usual)
         run_trials(study, functools.partial(_outcomes, executor, objective), progress)
         run.best()  # raises if no trial finished
         if run.plan.timeout:  # it is for a trial of the search, and what follows may take longer
-            patience = max(timeout, default_timeout(scenario, len(objective.plants)))
-            executor = stack.enter_context(
-                open_executor(scenario.task, workers, patience, scheduler)
-            )
-        judge = confirm(run, executor) if run.plan.rules > 1 else None
-        if check and scenario.imperfections:
-            judge = judge or judge_of(scenario, run.best_params, executor, run.plan)
-            store_verdict(run, judge.verdict(SHORT_CHECK, seed=0, thorough=False))
+            executor = executor_with(max(run.plan.timeout, usual))
+        _conclude(run, scenario, executor, check and bool(scenario.imperfections))
+
+
+def _conclude(run: Run, scenario: Scenario, executor: Executor, check: bool) -> None:
+    """The last result and its verdict stay until both of the new ones are ready."""
+    result, judge = confirm(run, scenario, executor)
+    if not run.result().confirmed:
+        write_result(run.path, run.plan.scenario, result)
+    verdict = None
+    if check:
+        judge = judge or judge_of(scenario, result.trial.params, executor, run.plan)
+        verdict = closing_check(run, judge, result.trial.number)
+    write_result(run.path, run.plan.scenario, result)
+    if verdict:
+        store_verdict(run, verdict, result.trial.number)
+    if result.chaos:
+        warn(result.chaos)
 
 
 def _outcomes(

@@ -1,7 +1,6 @@
 """Pictures of a tuning itself: how the cost fell, and where the optimiser looked."""
 
 import functools
-from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -38,16 +37,11 @@ class History:
 
     @classmethod
     def of(cls, run: Run) -> "History":
-        ends = run.plan.parameters[0], run.plan.parameters[-1]
+        index, ends = run.whole_index(), (run.plan.parameters[0], run.plan.parameters[-1])
+        columns = zip(ends, index.values.T.tolist(), strict=True)
+        place = np.array([list(map(each.fraction, values)) for each, values in columns]).T
         on_machine = [] if run.plan.scenario else list(run.trials())
-        statuses, numbers = [], array("d")
-        for trial in on_machine or run.trials():
-            outcome = trial.outcome
-            statuses.append(outcome.status)
-            numbers.extend((np.nan if outcome.cost is None else outcome.cost, outcome.score))
-            numbers.extend(each.fraction(trial.params[each.name]) for each in ends)
-        rows = np.reshape(numbers, (-1, 4))
-        return cls(np.array(statuses, dtype=str), rows[:, 0], rows[:, 1], rows[:, 2:], on_machine)
+        return cls(index.status, index.cost, index.score, place, on_machine)
 
     @property
     def repeats(self) -> list[int]:

@@ -15,7 +15,7 @@ from workbench.runs.run import Run
 from workbench.tasks.episode import Episode
 from workbench.tasks.task import Task
 from workbench.tuning.check import stored_verdict, warning_about
-from workbench.tuning.confirmation import chaos_of, outcome_at_start
+from workbench.tuning.confirmation import outcome_at_start
 from workbench.tuning.hardware.summary import summary
 from workbench.verdict.bode import bode_charts
 from workbench.verdict.plants import Plants
@@ -49,7 +49,7 @@ def write_report(
     run.best()  # raises if there is nothing to report
     path, folder = (Path(out), None) if out else (run.path / "report.html", run.path)
     with write_atomically(path) as temporary:
-        replay, history = _replay(run), History.of(run)
+        replay, history = _replay(run, path), History.of(run)
         task = replay.scenario.task if replay else None
         episode = replay.episode() if replay else None
         film = _kept_video(run, folder) if keep_video else None
@@ -69,10 +69,15 @@ def write_report(
     return path
 
 
-def _replay(run: Run) -> Replay | None:
+def _replay(run: Run, path: Path) -> Replay | None:
+    """A report without one is better than none, but must not replace the one at `path`."""
     try:
         replay = Replay.of_run(run) if run.plan.scenario else None
     except WorkbenchError as error:
+        if path.is_file():
+            raise WorkbenchError(
+                f"{path} is kept, since the scenario does not load. {error}"
+            ) from None
         warn(f"The report shows no episode, since the scenario does not load. {error}")
         return None
     return replay.on_excerpt() if replay else None
@@ -115,7 +120,7 @@ def _result(run: Run, task: Task | None) -> dict[str, Any]:
         "unit_of": lambda metric: unit_of(task, metric) if task else "",
         "headings": {name: heading(task, name) if task else HEADINGS[name] for name in HEADINGS},
         "warning": warning_about(run),
-        "chaos": chaos_of(run),
+        "chaos": run.result().chaos,
         "version": __version__,
     }
 

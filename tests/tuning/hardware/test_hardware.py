@@ -63,12 +63,19 @@ def test_a_wrong_tell_changes_nothing(cli):
         ("time.sleep(60)", "took over 0.3 s"),
         ("sys.exit(3)", "status 3"),
         ("print('ok')", "no cost"),
+        ("print('[' * 3000)", "no cost"),
     ],
 )
 def test_a_program_that_keeps_failing_stops_the_run(cli, code, message):
     limit = ["--timeout", 0.3] * ("sleep" in code)
     assert message in cli.error("hardware", "bounds.json", "--program", machine(code), *limit)
     assert wb.Run("runs/hardware-1").evaluations == 4
+
+
+@pytest.mark.parametrize("printed", [r"50%\r2.5", r"50%\r100%\r2.5\r", r"50%\r\x1b[K2.5"])
+def test_a_progress_line_does_not_spoil_the_cost(cli, printed):
+    flags = "--program", machine(f"print('{printed}')"), "--budget", 1, "--bare"
+    assert cli.json("hardware", "bounds.json", *flags)["cost"] == 2.5
 
 
 def test_no_shell_sees_the_program(cli):

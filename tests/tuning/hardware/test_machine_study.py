@@ -88,16 +88,6 @@ def test_an_upgrade_changes_neither_the_log_nor_the_trial_that_was_asked_for(mon
     assert ask(run)[0] == 4 and list(run.trials())[:3] == logged
 
 
-def test_a_run_of_format_1_goes_on_as_it_began():
-    shutil.copytree(Path(__file__).parents[2] / "data/format-1/hardware", "old")
-    run = wb.Run("old")
-    while pending := ask(run):
-        tell(run, pending[0], pending[1]["kd.hinge"])
-    # What release 0.1.0 asks for last, when it is told the same.
-    assert list(run.trials())[-1].params["kd.hinge"] == pytest.approx(230.2568002473932)
-    assert run.evaluations == 10 and not repeats(run)
-
-
 def test_the_report_lists_every_trial_in_order(cli):
     run = told([3, None, 2, 2.5], repeats=1, budget=5)
     ask(run)

@@ -30,7 +30,9 @@ def search(
     """Covariance matrix adaptation with restarts: the default."""
     if population is None:
         population = 2 * math.ceil((4 + int(3 * math.log(space.dimension))) / 2)
-    descend = functools.partial(_descend, space, rng, Clipping() if boundary == "clip" else Folding())
+    descend = functools.partial(
+        _descend, space, rng, Clipping() if boundary == "clip" else Folding()
+    )
     low, high = space.initial
     if space.start is None:
         mean = rng.uniform(0.75 * low + 0.25 * high, 0.25 * low + 0.75 * high)

@@ -32,6 +32,11 @@ def tell(run: Run, trial: int, cost: float | str | None, failure: str | None = N
             raise WorkbenchError(f"Trial {trial} has been told already. {now}")
         if trial != study.count or study.is_over():
             raise WorkbenchError(f"There is no trial {trial}. {now}")
+        if study.must_ask:
+            raise WorkbenchError(
+                f"An earlier release handed out trial {trial}, and kept no note of its parameters. "
+                f"Its {run.plan.optimizer} cannot be repeated, so `workbench ask` for them again."
+            )
         study.record(study.pending()[0], outcome)
         return study.trials[-1]
 

@@ -11,6 +11,7 @@ import io
 import json
 import os
 import queue
+import re
 import signal
 import subprocess
 import sys
@@ -87,7 +88,8 @@ class Guardian:
             _reap_orphans()
             output.seek(max(0, output.seek(0, os.SEEK_END) - _TAIL))
             text = output.read().decode("utf-8-sig", errors="replace")
-        return {"ended": ended, "status": status, "line": text.strip().rpartition("\n")[2]}
+        line = re.split("[\r\n]", text.strip())[-1]  # as a terminal shows it, after any progress
+        return {"ended": ended, "status": status, "line": line}
 
     def _wait(self, program: subprocess.Popen[bytes], timeout: float) -> str:
         deadline = time.monotonic() + timeout

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from workbench.errors import WorkbenchError, warn
+from workbench.runs.log import TrialLog
 from workbench.runs.run import Run
 from workbench.runs.standings import Entry, standings, winner
-from workbench.runs.storage import TrialLog, read_json, write_json, writing
+from workbench.runs.storage import read_json, write_json, writing
 from workbench.runs.trial import Outcome, Trial
 from workbench.tuning.hardware.settings import Settings
 from workbench.tuning.proposer import proposer_for
@@ -52,6 +53,14 @@ class MachineStudy(Study):
     def best(self) -> Trial | None:
         best = winner(self.trials)
         return best.typical if best else None
+
+    @property
+    def must_ask(self) -> bool:
+        """Whether the user may hold other parameters for the next trial than it has now."""
+        restart = self.run.plan.restart
+        return bool(
+            restart and restart.must_ask and restart.trial == self.count and not self._pending
+        )
 
     def is_over(self) -> bool:
         return self.count >= self.run.plan.budget or self.on_target()
@@ -147,17 +156,22 @@ class MachineStudy(Study):
 
     def _objection(self, params: dict[str, float]) -> str | None:
         for trial in self.trials:
-            # An optimiser may come back to a point. Runs of format 1 did send failed ones again.
-            barred = trial.outcome.status == "aborted" or self.run.plan.rules > 1
-            if barred and trial.outcome.cost is None and trial.params == params:
+            if trial.outcome.cost is None and trial.params == params:  # it may come back to one
                 return f"it gave no cost in trial {trial.number}"
         return self._model.objection(params) if self.settings.stability_check else None
 
     def _catch_up(self, trial: Trial) -> None:
         """Have the optimiser pass over what was withheld before `trial`, if it has yet to."""
-        while self._withheld < min(trial.withheld, _MOST_WITHHELD):
+        while trial.number >= self._first and self._withheld < min(trial.withheld, _MOST_WITHHELD):
             self._proposer.withhold()
             self._withheld += 1
+
+    def _has_result(self) -> bool:
+        return False  # the machine's own measurements decide, after every trial
+
+    def _logged(self) -> Iterator[Trial]:
+        self.run.whole_index()
+        return self.run.trials()
 
     def _follows(self, trial: Trial) -> bool:
         if trial.repeats is not None:
@@ -166,10 +180,10 @@ class MachineStudy(Study):
         return super()._follows(trial)
 
     def _learn(self, trial: Trial) -> None:
-        if trial.repeats is None:
+        if trial.repeats is None and trial.number >= self._first:
             self._catch_up(trial)
             self._proposer.tell(self._values(trial), trial.outcome.score)
-        else:
+        elif trial.number >= self._first:
             self._proposer.tell_again(self._values(trial), trial.outcome.score)
         self.trials.append(trial)
         self.count, self._withheld = len(self.trials), 0

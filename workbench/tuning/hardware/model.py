@@ -10,9 +10,7 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, describe, warn
 from workbench.parameters import Parameter, Params, values_at
-from workbench.runs.run import Run
-from workbench.runs.storage import read_json, write_json
-from workbench.tuning.hardware.settings import MODEL_FOLDER
+from workbench.runs.run import MODEL_FOLDER, Run
 from workbench.verdict.examination import Examination, examine
 from workbench.verdict.limits import limits_for
 from workbench.verdict.manoeuvres import manoeuvres_for
@@ -38,29 +36,19 @@ class Model:
         self._allowed = allowed = Plants.of(scenario)
         self._plants = allowed.for_tuning() if allowed.ranges else [allowed.plain]
         self._corners = allowed.corners
-        self._compiled = simulated.plan.checks_may_compile
+        self._compiled = simulated.plan.may_compile
         self._shapes_margins = task.tunes_gains and has_margins(task, scenario.defaults)
         self._costs_at = functools.cache(self._simulate)
 
     @classmethod
     def of_hardware_run(cls, run: Run, wary: bool) -> "Model":
         try:
-            return cls(Run(run.path / MODEL_FOLDER), wary)
+            return cls(run.model or Run(run.path / MODEL_FOLDER), wary)
         except WorkbenchError as error:
             raise WorkbenchError(
                 f"The model of {run.path} does not load. {error} To go on without it, start a new "
                 f"run: `workbench hardware {run.path} --no-prior --no-stability-check`."
             ) from None
-
-    def store_in(self, run: Run) -> None:
-        """Copy the plan, so that the simulated run may be deleted."""
-        record, folder = read_json(self._run.path / "run.json", "run"), run.path / MODEL_FOLDER
-        record["scenario"] |= {
-            "source": self._run.source,
-            "settings": self._run.settings,
-            "folder": str(folder.resolve()),
-        }
-        write_json(folder / "run.json", record)
 
     def costs(self, points: Array) -> Array:
         """For points of the unit cube, (k, d), the cost on each plant: infinite where it fails."""

@@ -5,6 +5,7 @@ import contextlib
 import dataclasses
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -23,6 +24,7 @@ from workbench.runs.trial import Outcome
 
 DEFAULT_TIMEOUT = 600.0  # s
 
+_TERMINAL_CODES = re.compile(r"\x1b\[[\d;?]*[A-Za-z]")  # as a progress bar prints to clear its line
 _GUARDIAN = Path(__file__).with_name("guardian.py")
 
 
@@ -63,7 +65,7 @@ class GuardedProgram:
         if answer["ended"] == "late":
             return Outcome("error", reason=f"the program took over {timeout:g} s (see --timeout)")
         if answer["status"]:
-            last_words = "".join(errors).strip().rpartition("\n")[2]
+            last_words = re.split("[\r\n]", "".join(errors).strip())[-1]
             reason = f"the program exited with status {answer['status']}"
             return Outcome("error", reason=f"{reason}: {last_words:.200}" if last_words else reason)
         return _told(answer["line"])
@@ -112,8 +114,9 @@ def program_here(command: str | Sequence[str]) -> Program:
 
 def _told(line: str) -> Outcome:
     """From a number, from {"cost": number}, or from {"failed": reason}."""
+    line = _TERMINAL_CODES.sub("", line)
     answer: object = line
-    with contextlib.suppress(ValueError):
+    with contextlib.suppress(ValueError, RecursionError):
         answer = json.loads(line)
     if isinstance(answer, dict) and answer.get("failed"):
         return Outcome("failed", reason=str(answer["failed"]))

@@ -6,13 +6,10 @@ from workbench.errors import WorkbenchError, require_non_negative, require_posit
 from workbench.runs.plan import Plan
 
 DEFAULT_GRACE = 5.0
-MODEL_FOLDER = "model"  # in a hardware run: the run.json of the simulated run behind it
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The defaults are those of a run of format 1, which has none of these."""
-
     repeats: int | None = 0  # of the last trials, which try the best again; None to suit the budget
     grace: float = DEFAULT_GRACE  # s for the program to make the machine safe, once it is asked
     prior: bool = False  # whether the model guides the search

@@ -9,10 +9,10 @@ from workbench.errors import WorkbenchError, warn
 from workbench.optimize import METHODS
 from workbench.optimize.methods.bayesian import FEW
 from workbench.runs.plan import Plan
-from workbench.runs.run import Run, create_run, is_run, vacant_folder
+from workbench.runs.run import MODEL_FOLDER, Run, create_run, is_run, vacant_folder
 from workbench.tuning.hardware.bounds_file import read_parameters
 from workbench.tuning.hardware.program import program_here
-from workbench.tuning.hardware.settings import DEFAULT_GRACE, MODEL_FOLDER, Settings
+from workbench.tuning.hardware.settings import DEFAULT_GRACE, Settings
 
 if TYPE_CHECKING:
     from workbench.tuning.hardware.model import Model
@@ -42,7 +42,7 @@ def start_hardware(
     `grace` seconds to make the machine safe. If there is a simulation behind `start`, it guides
     the search (`prior`) and withholds dangerous candidates (`stability_check`).
     """
-    options, fixed, model = dict(options or {}), {}, None
+    options, fixed, simulated, model = dict(options or {}), {}, None, None
     optimizer = optimizer or _default_optimizer(budget, options)
     prior = prior and optimizer in METHODS and METHODS[optimizer].learner is not None
     folder = vacant_folder(out, "hardware")
@@ -51,7 +51,8 @@ def start_hardware(
         earlier = Run(start)
         best, fixed = earlier.best_params, earlier.plan.fixed
         parameters = [dataclasses.replace(p, default=best[p.name]) for p in earlier.plan.parameters]
-        model = _model_behind(earlier) if prior or stability_check else None
+        simulated = _simulated_behind(earlier)
+        model = _model_of(simulated) if simulated and (prior or stability_check) else None
         if model and stability_check:
             parameters = model.safe_start(parameters)
         if "sigma" in _options_of(optimizer):
@@ -75,10 +76,10 @@ def start_hardware(
         program=command,
         hardware=dataclasses.asdict(settings),
     )
-    run = create_run(folder, plan)
-    if model:
-        model.store_in(run)
-    return run
+    create_run(folder, plan)
+    if simulated:  # which may then be deleted
+        simulated.copy_plan(folder / MODEL_FOLDER)
+    return Run(folder)
 
 
 def _options_of(optimizer: str) -> set[str]:
@@ -93,14 +94,17 @@ def _default_optimizer(budget: int, options: Mapping[str, Any]) -> str:
     return "bayesian" if budget <= FEW else "cma-es"
 
 
-def _model_behind(run: Run) -> "Model | None":
+def _simulated_behind(run: Run) -> Run | None:
     """A simulated run is its own model, and a hardware run passes on the one that it had."""
-    if not run.plan.scenario and not is_run(run.path / MODEL_FOLDER):
-        return None
-    from workbench.tuning.hardware.model import Model
-
+    simulated = run if run.plan.scenario else run.model
     try:
-        return Model(run if run.plan.scenario else Run(run.path / MODEL_FOLDER), wary=True)
+        return simulated if simulated and simulated.scenario() else None
     except WorkbenchError as error:
         warn(f"No candidate is checked for stability, since the model does not load. {error}")
         return None
+
+
+def _model_of(simulated: Run) -> "Model":
+    from workbench.tuning.hardware.model import Model  # the simulator is slow to import
+
+    return Model(simulated, wary=True)

@@ -106,7 +106,7 @@ class Replay:
             return ""
         return (
             f"The episode shown costs {episode.cost:.4g}, not the {self.scored:.4g} that was "
-            "scored: the scenario or a library has changed since."
+            "scored: the scenario, workbench or a library has changed since."
         )
 
     def clip(self, episode: Episode, title: str = "") -> Clip:

@@ -15,7 +15,8 @@ def main(args: Namespace) -> dict[str, Any]:
     tuned = next((Run(path) for path in (args.params, args.subject) if path and is_run(path)), None)
     run = None if args.params or args.set else tuned
     if run:
-        scenario, params = run.scenario(), run.best_params
+        scenario, best = run.scenario(), run.best()
+        params = best.params
     else:
         scenario, params = load_run_or_scenario(args.subject, args.params, dict(args.set))
     with progress_bar(f"Checking {scenario.name}") as advance:
@@ -30,7 +31,7 @@ def main(args: Namespace) -> dict[str, Any]:
             progress=advance,
         )
     if run and not args.require:
-        verdict = store_verdict(run, verdict)
+        verdict = store_verdict(run, verdict, best.number)
     table(
         ["Imperfection", "From", "To", "Worst cost with it alone"],
         [
