@@ -3,6 +3,8 @@
 The path of Mehrafsa, Sokhandan and Karimian (2013), section 3.4. The cost is the tool's pose error.
 """
 
+from typing import Annotated
+
 import numpy as np
 from spatialmath import SE3
 
@@ -38,10 +40,10 @@ def targets() -> np.ndarray:
 def build(
     ik: str = "cma-es",  # any optimiser, or "lm" for the toolbox's Levenberg-Marquardt
     ik_budget: int | None = None,  # evaluations for each point
-    ik_deadline: float | None = None,  # s for each point; the paper's is 0.3
+    ik_deadline: Annotated[float | None, "s"] = None,  # for each point; the paper's is 0.3
     controller: str = "pid",
     feedforward: str = "dynamics",
-    timestep: float = 0.001,
+    timestep: Annotated[float, "s"] = 0.001,
 ) -> wb.PoseTracking:
     return wb.PoseTracking(
         wb.load_robot("arm5"),

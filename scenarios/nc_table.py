@@ -4,6 +4,7 @@ The experiment of Oh and Hori, section 4. The cost is minus their fitness, equat
 """
 
 from pathlib import Path
+from typing import Annotated
 
 import workbench as wb
 
@@ -26,18 +27,18 @@ REAL_MACHINE = {
 
 def build(
     gcode: Path | None = None,  # in place of the rectangle
-    width: float = 0.16,
-    height: float = 0.1,
-    corner_radius: float = 0.015,
-    feed: float = 0.2,  # m/s; also the limit of a program's feeds
-    error_weight: float = 1e-5,  # m
+    width: Annotated[float, "m"] = 0.16,
+    height: Annotated[float, "m"] = 0.1,
+    corner_radius: Annotated[float, "m"] = 0.015,
+    feed: Annotated[float, "m/s"] = 0.2,  # also the limit of a program's feeds
+    error_weight: Annotated[float, "m"] = 1e-5,
     time_weight: float = 3.0,
-    timestep: float = 0.001,
-    turn_deg: float = 0.0,  # counter-clockwise
+    timestep: Annotated[float, "s"] = 0.001,
+    turn_deg: Annotated[float, "°"] = 0.0,  # counter-clockwise
     scale: float = 1.0,
-    start: float = 0.0,  # s into the path, at its feeds and before it is scaled
-    end: float | None = None,
-    excerpt: float = 30.0,  # s of a longer program that a search uses; 0 for all of it
+    start: Annotated[float, "s"] = 0.0,  # into the path, at its feeds and before it is scaled
+    end: Annotated[float | None, "s"] = None,
+    excerpt: Annotated[float, "s"] = 30.0,  # what a search uses of a longer program; 0 for all
 ) -> wb.Contouring:
     path = wb.read_gcode(gcode) if gcode else wb.rounded_rectangle(width, height, corner_radius)
     return wb.Contouring(

@@ -4,6 +4,7 @@ The experiment of Subramaniam, Manju and Nigam (2010). The cost is the ISE, summ
 """
 
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 
@@ -43,10 +44,10 @@ def build(
     rules: Path | None = None,
     feedforward: str = "none",
     trajectory: Path | None = None,
-    duration: float | None = None,
-    timestep: float = 0.001,
+    duration: Annotated[float | None, "s"] = None,
+    timestep: Annotated[float, "s"] = 0.001,
     columns: str | None = None,
-    smoothing: float | None = None,
+    smoothing: Annotated[float | None, "s"] = None,
 ) -> wb.Tracking:
     robot = wb.load_robot("puma560")
     if trajectory:

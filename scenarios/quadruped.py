@@ -3,6 +3,8 @@
 The cost is minus its steady forward speed; with `speed`, the cost of transport at that speed.
 """
 
+from typing import Annotated
+
 import numpy as np
 
 import workbench as wb
@@ -20,11 +22,11 @@ REAL_MACHINE = {
 
 def build(
     gait: str = "trot",
-    speed: float | None = None,
+    speed: Annotated[float | None, "m/s"] = None,
     mu: float = 0.8,
-    heading_deg: float = 0.0,
-    duration: float = 6.0,
-    timestep: float = 0.002,
+    heading_deg: Annotated[float, "°"] = 0.0,
+    duration: Annotated[float, "s"] = 6.0,
+    timestep: Annotated[float, "s"] = 0.002,
 ) -> wb.Walking:
     return wb.Walking(
         wb.load_robot("quadruped", floating_base=True),

@@ -6,6 +6,7 @@ With `per_joint`, each joint has an amplitude and a lag of its own, as in their 
 """
 
 from collections.abc import Mapping
+from typing import Annotated
 
 import numpy as np
 
@@ -27,14 +28,14 @@ REAL_MACHINE = {
 
 
 def build(
-    frequency_hz: float = 2.0,
-    heading_deg: float = 0.0,
-    steering_deg: float = 0.0,
+    frequency_hz: Annotated[float, "Hz"] = 2.0,
+    heading_deg: Annotated[float, "°"] = 0.0,
+    steering_deg: Annotated[float, "°"] = 0.0,
     ground: str = "friction",
     mu_along: float = 0.05,
     mu_across: float = 0.3,
-    duration: float = 20.0,
-    timestep: float = 0.0025,
+    duration: Annotated[float, "s"] = 20.0,
+    timestep: Annotated[float, "s"] = 0.0025,
     per_joint: bool = False,  # 15 parameters in place of 2: give it a budget of 400 or more
 ) -> wb.Locomotion:
     robot = wb.load_robot(ROBOT, tool=HEAD, floating_base=True)

@@ -10,9 +10,12 @@ from pathlib import Path
 import numpy as np
 
 import workbench as wb
+from workbench.chain.equations import frequency_response, state_space
 from workbench.control.fuzzy import _slopes
 from workbench.locations import MODELS
+from workbench.sim.blocks.encoder import Encoder
 from workbench.sim.conditions import Conditions
+from workbench.tasks.loop import loop_for
 from workbench.tuning.objective import search_objective_of
 from workbench.tuning.planning import plan_tuning
 from workbench.verdict.manoeuvres import manoeuvres_for
@@ -34,8 +37,10 @@ def write_problem(folder: Path) -> None:
     at_rest, measured = np.zeros_like(step), round(manoeuvre.hold / 4 / task.timestep)
     at_rest[-measured:] = 1 / measured
     loops = [loop_of(task, plant, corners, COARSE) for plant in (corners.light, corners.heavy)]
-    to_position, to_velocity = np.moveaxis(np.hstack([each._response for each in loops]), -1, -3)
-    open_loops = zip(*(loop._state_space(1) for loop in loops), strict=True)
+    arms = [loop.models(plan.start)[0].arm for loop in loops]
+    measured_responses = np.hstack([_measured_response(arm) for arm in arms])
+    to_position, to_velocity = np.moveaxis(measured_responses, -1, -3)
+    open_loops = zip(*map(_open_loop, arms), strict=True)
     gu, surface = np.geomspace(50, 300, 12), task.controller.surface
     drives = ("effort", "rotor_inertia", "damping", "friction", "reverse_friction")
     np.savez(
@@ -58,6 +63,30 @@ def write_problem(folder: Path) -> None:
         encoder_step=[plant.encoder_step for plant in plants],
         delay_steps=[round(plant.delay / task.timestep) for plant in plants],
         **{key: [getattr(joint, key) for joint in task.robot.driven] for key in drives},
+    )
+
+
+def _encoder(arm):
+    return Encoder(loop_for(arm.loop.task, {}, arm.loop.plant)).linear_models()[0]
+
+
+def _measured_response(arm):
+    """From the commands to the measured positions and velocities."""
+    position = arm.response[0]
+    difference = frequency_response(_encoder(arm), ["q_measured"], "qd_measured", 1, arm.loop.z)
+    return position, position * difference[0, 0]
+
+
+def _open_loop(arm):
+    """x⁺ = A·x + B·u at one pose, and the measured positions Q·x and velocities V·x."""
+    n, plant = arm.loop.driven, arm.lifted(1)
+    encoder = state_space(_encoder(arm), ["q_measured"], "qd_measured", n)
+    position, zero = plant.C[:n], np.zeros((n, n))
+    return (
+        np.block([[plant.A, 0 * position.T], [encoder.B @ position, encoder.A]]),
+        np.vstack([plant.B, zero]),
+        np.hstack([position, zero]),
+        np.hstack([encoder.D @ position, encoder.C]),
     )
 
 

@@ -116,6 +116,7 @@ def test_ros2_controls_pid_gives_the_tuned_step_response(tmp_path):
     yaml = pytest.importorskip("yaml")
     scenario = wb.load(Path(__file__).parents[1] / "data" / "verdict" / "two.urdf", step=0.5)
     run = wb.tune(scenario, budget=200, out=tmp_path / "run", check=False)
+    scenario.task.starts_settled = False  # as the other PID starts
     text, ours = export(run, "ros2-control"), scenario.run(run.best_params)
     gains = yaml.safe_load(text)["joint_trajectory_controller"]["ros__parameters"]["gains"]
     task = scenario.task
@@ -137,3 +138,14 @@ def test_every_format_warns_of_unchecked_and_of_fragile_gains(cli, pendulum, for
     wb.check(run, plants=1, workers=1)
     fragile = cli("export", run, "--format", format)
     assert "fragile" in fragile.err and "fragile" in fragile.out and "unstable" in fragile.out
+
+
+def test_filters_go_into_the_c_header_and_are_refused_where_they_cannot_go(pendulum, tmp_path):
+    scenario = wb.load(pendulum, duration=0.1, filter="notch,lowpass")
+    run = wb.tune(scenario, budget=3, out=tmp_path / "run", check=False, workers=1)
+    assert {"lowpass_hz.hinge", "notch_depth.hinge"} < run.best_params.keys()
+    header = export(wb.Run(run.path), "c")
+    assert "workbench_notch_b0" in header and "state->lowpass_1" in header
+    assert "Filter: a notch" in header
+    with pytest.raises(WorkbenchError, match="a lowpass and a notch, which the ros2-control"):
+        export(run, "ros2-control")

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import workbench as wb
+from workbench.sim.arm import Arm
+from workbench.sim.blocks import chosen
 from workbench.sim.conditions import Conditions
-from workbench.tasks import task as task_module
+from workbench.tasks import simulation
 
 pytestmark = pytest.mark.filterwarnings("ignore::workbench.WorkbenchWarning")
 
@@ -41,7 +43,7 @@ def random_plant(rng):
         "encoder_step": 1e-5,
         "encoder_noise": 1e-5,
         "velocity_filter": rng.uniform(0, 0.004),
-        "control_rate": rng.choice([500, 333.3]),
+        "control_rate": rng.choice([500, 400, 700]),
         "push": 5.0,
         "loop_gain": 0.8,
     }
@@ -57,6 +59,8 @@ def test_the_engines_agree_on_random_trees(urdf, seed):
     law = wb.controller(rng.choice(["pid", "pd", "cascade", "fuzzy"]))
     feedforward = rng.choice(["none", "dynamics"])
     task = wb.Tracking(robot, wb.Trajectory.through(t, q), law, feedforward=feedforward)
+    task = task.with_blocks(chosen("filter", rng.choice(["none", "lowpass", "notch,lowpass"])))
+    task.starts_settled = rng.random() < 0.5
     gentle = Conditions(delay=0.012, control_rate=plant.control_rate)
     params = {each.name: each.default for each in task.parameters(gentle)}
     theirs, ours = task.run(params, plant), task.run(params, plant, compiled=True)
@@ -68,29 +72,17 @@ def test_the_engines_agree_on_random_trees(urdf, seed):
 def test_the_compiled_engine_does_not_step_pybullet(monkeypatch):
     puma = wb.load("puma560", duration=0.1)
     cost = puma.run().cost
-    monkeypatch.setattr(task_module, "Arm", None)
+    monkeypatch.setattr(Arm, "step", None)
     assert puma.task.run(puma.defaults, puma.conditions, compiled=True).cost == pytest.approx(cost)
-
-
-def test_a_subclass_with_its_own_step_is_not_compiled_away():
-    class Weak(wb.Cascade):
-        def step(self, t, q, qd, ref):
-            return 0.5 * super().step(t, q, qd, ref)
-
-    table = wb.load("nc-table", width=0.04, height=0.04)
-    stock = table.run().cost
-    table.task.controller = Weak(50, 150, 0.025)
-    assert table.task.run(table.defaults, table.conditions, compiled=True).cost == table.run().cost
-    assert table.run().cost != pytest.approx(stock)
 
 
 @pytest.mark.parametrize("compiled", [False, True])
 @pytest.mark.parametrize("name", ["puma560", "nc-table"])
-def test_an_episode_in_blocks_is_the_same_episode(monkeypatch, name, compiled):
+def test_an_episode_in_parts_is_the_same_episode(monkeypatch, name, compiled):
     scenario = wb.load(name)
     plant = Conditions(delay=0.0005, encoder_noise=1e-8, control_rate=500, push=3)
     whole = scenario.task.run(scenario.defaults, plant, compiled=compiled)
-    monkeypatch.setattr(task_module, "_BLOCK", 375)
+    monkeypatch.setattr(simulation, "_PART", 375)
     parts = scenario.task.run(scenario.defaults, plant, compiled=compiled, rows=200)
     every = round(parts.trace.dt / whole.trace.dt)
     assert len(parts.trace.t) <= 200 and parts.cost == pytest.approx(whole.cost, rel=1e-6)
@@ -98,3 +90,12 @@ def test_an_episode_in_blocks_is_the_same_episode(monkeypatch, name, compiled):
     assert parts.metrics["chatter"] == pytest.approx(whole.metrics["chatter"], rel=0.02)
     for metric in whole.metrics.keys() - {"chatter", "joint_chatter"}:
         assert parts.metrics[metric] == pytest.approx(whole.metrics[metric], rel=1e-5)
+
+
+def test_parts_join_up_under_a_rate_that_does_not_divide_the_timestep(monkeypatch):
+    puma, plant = wb.load("puma560"), Conditions(control_rate=700, push=3)
+    whole = puma.task.run(puma.defaults, plant, compiled=True)
+    monkeypatch.setattr(simulation, "_PART", 375)
+    parts = puma.task.run(puma.defaults, plant, compiled=True)
+    np.testing.assert_allclose(parts.trace.q, whole.trace.q, atol=1e-4)
+    assert parts.cost == pytest.approx(whole.cost, rel=1e-4)

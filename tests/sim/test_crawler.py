@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 
 import workbench as wb
+from workbench.chain.block import signals_for
 from workbench.sim.conditions import Conditions
 from workbench.sim.crawler import Crawler
 from workbench.sim.world import pybullet
 
 SNAKE, DT = wb.load_robot("snake"), 0.004
+EFFORT = SNAKE.driven[0].effort
 
 
 def slide(ground, heading, bearing):
@@ -17,7 +19,7 @@ def slide(ground, heading, bearing):
             velocity = 3 * np.exp(1j * (heading + bearing))
             for joint, speed in enumerate((velocity.real, velocity.imag)):
                 pybullet.resetJointState(snake.body, joint, 0, speed, physicsClientId=snake.client)
-        snake.step(np.zeros(8))
+        snake.step(signals_for(8, effort=EFFORT))
     middle = (snake.motion().base[30:] @ [-0.4, 0, 0, 1]) @ [1, 1j, 0, 0] * np.exp(-1j * heading)
     return -2 * np.polyfit(DT * np.arange(30), middle, 2)[0] / 9.81
 
@@ -41,7 +43,7 @@ def test_an_observation_is_the_heads_pose_and_its_rate(model):
     snake, seen = Crawler(SNAKE, wb.Ground(model), 1.0, 40, DT, Conditions()), []
     for _ in range(40):
         seen.append(snake.observe())
-        snake.step(np.ones(8))
+        snake.step(signals_for(8, speed=1, effort=EFFORT))
     base = snake.motion().base
     assert seen[-1].trunk_pose == pytest.approx(base[-1])
     spin = (base[-1] - base[-2])[:3, :3] @ base[-1, :3, :3].T / DT

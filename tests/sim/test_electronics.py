@@ -2,41 +2,77 @@ import numpy as np
 import pytest
 
 import workbench as wb
+from workbench.chain.block import signals_for
+from workbench.chain.running import RunningChain, actuate, sense
+from workbench.control.controller import Setup
 from workbench.errors import WorkbenchError
+from workbench.sim.blocks import assemble
+from workbench.sim.blocks.loop import Loop
 from workbench.sim.conditions import Conditions
-from workbench.sim.electronics import through_electronics
 
 DT, T = 0.001, np.arange(2000) * 0.001
 
 
-def seen(signal, q, **conditions):
-    """What reaches the machine from a controller that outputs its time, position or velocity."""
+@pytest.fixture
+def seen(pendulum):
+    robot = wb.load_robot(pendulum)
 
-    def law(t, q, qd, ref):
-        return {"t": np.array([t]), "q": q, "qd": qd}[signal].copy()
+    def seen(signal, q, qd=0.0, **conditions):
+        """What reaches the drive from a controller that outputs a signal, whose reference is t."""
+        plant = Conditions(**conditions)
+        every = plant.steps_per_update(DT)
+        loop = Loop(Setup(robot, every * DT, np.zeros((1, 1))), {}, plant, DT, len(T))
+        chain, demands = RunningChain(assemble(loop, None), signals_for(1), every), []
+        for t, position in zip(T, q, strict=True):
+            ref = np.array([[t], [1], [0], [0]])
+            if sense(*chain.arguments, np.array([position]), np.array([qd]), ref):
+                chain.signals["command"] = chain.signals[signal]
+            actuate(*chain.arguments)
+            demands.append(chain.signals["demand"][0])
+        return np.array(demands)
 
-    law = through_electronics(law, Conditions(**conditions), (len(T), 1), DT)
-    states = zip(T, q[:, None], strict=True)
-    return np.array([law(t, q, np.array([np.nan]), np.zeros((4, 1)))[0] for t, q in states])
+    return seen
 
 
 @pytest.mark.parametrize("delay", [0.003, 0.0025, 0.0004])
-def test_a_delay_shifts_the_command_by_exactly_that_time(delay):
-    np.testing.assert_allclose(seen("t", T, delay=delay)[5:], T[5:] - delay, atol=1e-12)
+def test_a_delay_shifts_the_command_by_exactly_that_time(seen, delay):
+    np.testing.assert_allclose(seen("q_ref", T, delay=delay)[5:], T[5:] - delay, atol=1e-12)
 
 
-def test_a_slow_controller_holds_its_output():
-    np.testing.assert_array_equal(seen("t", T, control_rate=250), np.repeat(T[::4], 4))
+def test_a_slow_controller_holds_its_output(seen):
+    np.testing.assert_array_equal(seen("q_ref", T, control_rate=250), np.repeat(T[::4], 4))
 
 
-def test_an_encoder_rounds_and_its_noise_has_the_given_size():
-    rounded = seen("q", np.sin(T), encoder_step=0.01)
+@pytest.mark.parametrize("rate", [400, 700, 999])
+def test_a_rate_that_does_not_divide_the_timestep_is_exact(pendulum, rate):
+    times = []
+
+    class Push:
+        def parameters(self, setup):
+            return []
+
+        def reset(self, params, setup):
+            assert setup.dt == pytest.approx(1 / rate)
+
+        def step(self, t, q, qd, ref):
+            times.append((t, ref[0, 0]))
+            return 0.26 * 0.5 - 0.5 * 9.81 * np.cos(q)  # 0.5 rad/s²
+
+    ramp = wb.Trajectory.through(T[:1000], 0.2 * T[:1000, None])
+    task = wb.Tracking(wb.load_robot(pendulum), ramp, Push())
+    trace = task.run({}, Conditions(control_rate=rate)).trace
+    np.testing.assert_allclose(times, np.outer(np.arange(rate) / rate, [1, 0.2]), atol=1e-12)
+    np.testing.assert_allclose(trace.qd[:, 0], 0.5 * T[:1000], atol=1e-3)
+
+
+def test_an_encoder_rounds_and_its_noise_has_the_given_size(seen):
+    rounded = seen("q_measured", np.sin(T), encoder_step=0.01)
     np.testing.assert_allclose(rounded, np.sin(T).round(2), atol=1e-12)
-    assert seen("q", 0 * T, encoder_noise=0.002).std() == pytest.approx(0.002, rel=0.05)
+    assert seen("q_measured", 0 * T, encoder_noise=0.002).std() == pytest.approx(0.002, rel=0.05)
 
 
-def test_velocity_comes_from_positions_through_the_filter():
-    estimate = seen("qd", 3 * T, encoder_step=1e-12, velocity_filter=0.02)
+def test_velocity_comes_from_positions_through_the_filter(seen):
+    estimate = seen("qd_measured", 3 * T, encoder_step=1e-12, velocity_filter=0.02)
     np.testing.assert_allclose(estimate, 3 * (1 - np.exp(-T / 0.02)), atol=1e-6)
 
 

@@ -77,6 +77,28 @@ def test_margins_equal_python_controls(rail, controller, params, delay, lag, vel
     }
 
 
+@pytest.mark.parametrize("name", ["lowpass", "notch"])
+def test_margins_and_poles_with_a_filter_equal_python_controls(rail, name):
+    s, omega = control.tf("s"), 2 * np.pi * 60
+    prototype = {
+        "lowpass": omega**2 / (s**2 + 2**0.5 * omega * s + omega**2),
+        "notch": (s**2 + 0.3 * 1.5 * omega * s + omega**2) / (s**2 + 1.5 * omega * s + omega**2),
+    }
+    loop = oracle(PID, 2) * prototype[name].sample(DT, "bilinear", prewarp_frequency=omega)
+    shape = {f"{name}_hz.rail": 60, "notch_width.rail": 1.5, "notch_depth.rail": 0.7}
+    ours = margins(rail(filter=name), PID | shape, Conditions(delay=2 * DT))
+    frequencies = np.geomspace(3, 3000, 3000)
+    response = loop(np.exp(1j * frequencies * DT))
+    gains, phases, *_ = control.stability_margins(control.frd(response, frequencies), True)
+    assert ours.figures["sensitivity_peak"] == pytest.approx(max(abs(1 / (1 + response))), 2e-3)
+    assert ours.figures["phase_margin_deg"] == pytest.approx(phases.min(), abs=0.1)
+    assert 10 ** (ours.figures["gain_margin_db"] / 20) == pytest.approx(min(gains[gains > 1]), 0.01)
+    shape |= {"kd.rail": 4000.0}
+    loop = oracle(PID | shape, 2) * prototype[name].sample(DT, "bilinear", prewarp_frequency=omega)
+    ours = margins(rail(filter=name), PID | shape, Conditions(delay=2 * DT))
+    assert ours.pole == pytest.approx(max(abs(control.feedback(loop).poles())), 1e-4)
+
+
 def test_the_largest_pole_equals_python_controls(rail):
     params = PID | {"kd.rail": 1500.0}
     ours = margins(rail(), params, Conditions(delay=3 * DT))
@@ -110,6 +132,8 @@ def grows(task, params, plant):
 PLANTS = [
     Conditions(delay=0.0025),
     Conditions(delay=0.0013, control_rate=250),
+    Conditions(delay=0.002, control_rate=400),
+    Conditions(delay=0.001, control_rate=700, encoder_step=1e-18),
     Conditions(delay=0.001, control_rate=500, encoder_step=1e-18, payload=0.5, mass_scale=0.8),
 ]
 
@@ -131,7 +155,7 @@ def test_the_simulation_settles_inside_the_gain_margin_and_grows_outside(elbow, 
 def test_the_simulation_settles_inside_the_delay_margin_and_grows_outside(rail):
     task, plant = rail(), Conditions(delay=0.002)
     loop = loop_of(task, plant, Corners.of([plant]), FINE)
-    gain = np.abs(1 / loop.sensitivity(task.controller.gains(PID, loop.setup))[0, 0] - 1)
+    gain = np.abs(1 / loop.models(PID)[0].sensitivity()[0, 0] - 1)
     crossover = np.interp(0, -np.log(gain), loop.frequencies)
     more = np.radians(margins(task, PID, plant).figures["phase_margin_deg"][0]) / crossover
     t = wb.Trajectory.times(4, DT)

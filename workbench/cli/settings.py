@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 from workbench.errors import unknown
-from workbench.scenario.settings import converted
+from workbench.scenario.settings import Setting
 
 
 def keywords(
@@ -19,5 +19,5 @@ def keywords(
     for name, text in given:
         if name not in known:
             raise unknown("setting", name, known)
-        values[name] = converted(known[name], text)
+        values[name] = Setting.of(function, name).converted(text)
     return values

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.control.controller import LinearGains, Setup
+from workbench.control.controller import Setup
 from workbench.control.design import (
     INTEGRAL_REACH,
     POSITION_REACH,
@@ -14,7 +14,7 @@ from workbench.control.design import (
     Gains,
     gain_parameters,
 )
-from workbench.control.joint_law import JointLaw
+from workbench.control.joint_law import JointLaw, LinearGains
 from workbench.errors import require_positive
 from workbench.parameters import Parameter, Params
 from workbench.robot.nominal import mass_matrices

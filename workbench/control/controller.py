@@ -1,21 +1,17 @@
 """What a controller is, and what it is told about its job."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.charts import Chart
 from workbench.errors import WorkbenchError
 from workbench.parameters import Parameter, Params
 from workbench.robot.model import Robot
 from workbench.robot.nominal import felt_inertia, reflected
-
-POSITION, VELOCITY, ACCELERATION, FEEDFORWARD = range(4)  # the rows of `ref`
 
 # 1/ω in control periods and in lags. The crossover is near 2ω, so a lag costs at most 33° of
 # phase margin, and the periods leave room for a few more of delay that nobody has declared.
@@ -66,7 +62,7 @@ class Setup:
         return felt_inertia(self.robot, self.poses).min(axis=0)[: len(self.joints)]
 
     @property
-    def pace(self) -> Array:
+    def natural_frequency(self) -> Array:
         """The ω (rad/s) at which each joint's poles can be put, as fast as the lags allow."""
         lags = self.lag + np.array([joint.lag for joint in self.robot.driven])
         return 1 / (_PERIODS * self.dt + _LAGS * lags)
@@ -76,13 +72,13 @@ class Setup:
         """What Coulomb friction adds to the damping of a joint so light that friction rules it.
 
         Below a speed v, a friction F damps at least as well as a viscous F / v. Only the part
-        beyond what inertia resists at the loop's `pace` counts, so for most joints this is 0.
+        beyond what inertia resists at the `natural_frequency` counts, so for most joints this is 0.
         """
         forwards = reflected(self.robot, "friction", 1)
         backwards = reflected(self.robot, "reverse_friction", 1)
         friction = np.minimum(forwards, backwards)[: len(self.joints)]
         speed = [min(joint.speed, _FAST[joint.unit]) for joint in self.robot.driven]
-        return np.maximum(0.0, friction / speed - self.inertia * self.pace)
+        return np.maximum(0.0, friction / speed - self.inertia * self.natural_frequency)
 
     def each_joint(self, params: Params, name: str) -> Array:
         """The values of the parameters `name.J`, for each driven joint J."""
@@ -104,51 +100,6 @@ class Controller(Protocol):
         `ref` is (4, driven): the reference's position, velocity and acceleration, and the
         task's feedforward effort.
         """
-
-
-class LinearGains(NamedTuple):
-    """u = kp·e + kd·ė + ∫(ki·e + kv·ė) dt. Each gain has a place for each driven joint."""
-
-    kp: Array
-    ki: Array
-    kd: Array
-    kv: Array
-
-
-class KernelForm(NamedTuple):
-    """A controller as the arguments of `workbench.control.joint_law.apply_law`."""
-
-    gains: Array  # (driven, 6): the LinearGains, then the surface's scale and the effort limit
-    surface: Array  # (points, points), or empty for a linear law
-    dt: float
-    integral: Array  # (driven,), updated in place
-    effort: Array
-
-
-class Trusted(ABC):
-    """One of our own controllers. It leaves its inputs alone, so nothing need check it.
-
-    The methods after `step` are what it may offer besides. By default it offers nothing.
-    """
-
-    @abstractmethod
-    def step(self, t: float, q: Array, qd: Array, ref: Array) -> Array: ...
-
-    def charts(self, params: Params) -> list[Chart]:
-        return []
-
-    def linearised(self, params: Params, setup: Setup) -> list[LinearGains]:
-        """The linear laws between which it acts, for its margins."""
-        return []
-
-    def kernel_form(self, params: Params, setup: Setup) -> KernelForm | None:
-        """The controller at the start of an episode, if compiled code can run it."""
-        return None
-
-
-def linearised(controller: Controller, params: Params, setup: Setup) -> list[LinearGains]:
-    """Empty where the law is not known, as for a user's controller."""
-    return controller.linearised(params, setup) if isinstance(controller, Trusted) else []
 
 
 def checked_controller(controller: Controller) -> Controller:

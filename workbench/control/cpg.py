@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.arrays import Array
-from workbench.control.controller import FEEDFORWARD, POSITION, Setup, Trusted
+from workbench.control.controller import Setup
+from workbench.control.joint_law import JointLaw, LinearGains
 from workbench.errors import WorkbenchError, require_non_negative, require_positive
 from workbench.jit import kernel
 from workbench.parameters import Parameter, Params
@@ -136,21 +137,15 @@ def _eased(value: float, rate: float, goal: float, h: float) -> tuple[float, flo
     return goal + (gap + mode * h) * decay, (rate - _EASING * mode * h) * decay
 
 
-class Servo(Trusted):
-    """A servo's position loop. Its command, and so its feedforward, is a speed."""
+class SpeedCommand(JointLaw):
+    """The position loop of a drive that holds a speed. Its command and feedforward are speeds."""
 
     def parameters(self, setup: Setup) -> list[Parameter]:
         return []
 
-    def reset(self, params: Params, setup: Setup) -> None:
-        self._gain, self._speed = min(_SERVO_GAIN, 0.5 / setup.dt), np.zeros(len(setup.joints))
+    def gains(self, params: Params, setup: Setup) -> LinearGains:
+        zero = np.zeros(len(setup.joints))
+        return LinearGains(kp=zero + min(_SERVO_GAIN, 0.5 / setup.dt), ki=zero, kd=zero, kv=zero)
 
-    def step(self, t: float, q: Array, qd: Array, ref: Array) -> Array:
-        _follow(q, ref, self._gain, self._speed)
-        return self._speed
-
-
-@kernel
-def _follow(q: Array, ref: Array, gain: float, speed: Array) -> None:
-    for i in range(len(q)):
-        speed[i] = ref[FEEDFORWARD, i] + gain * (ref[POSITION, i] - q[i])
+    def command_limits(self, setup: Setup) -> Array:
+        return np.full(len(setup.joints), math.inf)

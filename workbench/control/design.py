@@ -26,10 +26,10 @@ VELOCITY_REACH, POSITION_REACH, INTEGRAL_REACH = 3.0, 15.0, 60.0
 
 
 def pid_design(setup: Setup) -> Gains:
-    """kp, ki and kd that put each joint's poles near minus the loop's `pace`."""
+    """kp, ki and kd that put each joint's poles near minus its `natural_frequency`."""
     if setup.envelope:
         return _cautious_design(setup, setup.envelope)
-    omega = setup.pace
+    omega = setup.natural_frequency
     kp = (setup.inertia * omega + setup.damping + setup.friction_damping) * omega
     kd = 2 * (setup.inertia + setup.dt * setup.damping) * omega
     return {"kp": kp, "ki": kp * omega / 10, "kd": kd}
@@ -37,7 +37,7 @@ def pid_design(setup: Setup) -> Gains:
 
 def _cautious_design(setup: Setup, envelope: Envelope) -> Gains:
     """As much kd as the lightest pose bears, and as much kp and ki as it damps in the heaviest."""
-    omega, losses = setup.pace, setup.damping + setup.friction_damping
+    omega, losses = setup.natural_frequency, setup.damping + setup.friction_damping
     kd = (
         2
         * omega

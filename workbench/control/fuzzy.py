@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.charts import Chart, Panel, Surface
-from workbench.control.controller import LinearGains, Setup
+from workbench.control.controller import Setup
 from workbench.control.design import (
     INTEGRAL_REACH,
     POSITION_REACH,
@@ -16,8 +16,9 @@ from workbench.control.design import (
     Gains,
     gain_parameters,
 )
-from workbench.control.joint_law import JointLaw, look_up
+from workbench.control.joint_law import JointLaw, LinearGains
 from workbench.control.mamdani import GRID, Mamdani
+from workbench.control.surface import look_up
 from workbench.jit import kernel
 from workbench.locations import ASSETS
 from workbench.parameters import Parameter, Params
@@ -58,8 +59,6 @@ class FuzzyPDI(JointLaw):
 
     def linearised(self, params: Params, setup: Setup) -> list[LinearGains]:
         """The law where the surface is steepest and where it is flattest, short of saturation."""
-        if not self._is_unaltered:
-            return []
         gains, (surface, gu) = self.gains(params, setup), self.shaping(params, setup)
         reach = _limits(setup) / np.maximum(np.abs(gu), 1e-300)
         slopes = np.array([_slopes(surface, each) for each in reach]).transpose(1, 2, 0)

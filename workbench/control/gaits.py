@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.arrays import Array
-from workbench.control.controller import FEEDFORWARD, POSITION, VELOCITY, Setup, Trusted
+from workbench.control.controller import Setup
 from workbench.control.cpg import Gait
+from workbench.control.joint_law import JointLaw, LinearGains
 from workbench.errors import WorkbenchError, unknown
-from workbench.jit import step_kernel
 from workbench.parameters import Parameter, Params
 
 _DAMPING_TIME = 0.02  # s: kd over kp, where the lag allows it
@@ -82,7 +82,7 @@ def foot_load(phases: Array, duty: float) -> Array:
     return np.pi / (2 * duty) * np.sin(np.pi * (phases / duty).clip(max=1))
 
 
-class LegPD(Trusted):
+class LegPD(JointLaw):
     """One stiffness `kp` for all joints. The damping is `kd`, and `kd_knee` at the `knees`.
 
     A knee moves little inertia, so it bears less damping than a hip needs.
@@ -103,17 +103,7 @@ class LegPD(Trusted):
             Parameter("kd_knee", kd_knee, kd_knee / 3, kd_knee * 2, "N·m·s/rad", log=True),
         ]
 
-    def reset(self, params: Params, setup: Setup) -> None:
-        self._kp, self._kd = params["kp"], np.where(self._knees, params["kd_knee"], params["kd"])
-        self._effort = np.zeros(len(setup.joints))
-
-    def step(self, t: float, q: Array, qd: Array, ref: Array) -> Array:
-        _follow(q, qd, ref, self._kp, self._kd, self._effort)
-        return self._effort
-
-
-@step_kernel
-def _follow(q: Array, qd: Array, ref: Array, kp: float, kd: Array, effort: Array) -> None:
-    for i in range(len(q)):
-        feedback = kp * (ref[POSITION, i] - q[i]) + kd[i] * (ref[VELOCITY, i] - qd[i])
-        effort[i] = feedback + ref[FEEDFORWARD, i]
+    def gains(self, params: Params, setup: Setup) -> LinearGains:
+        zero = np.zeros(len(setup.joints))
+        kd = np.where(self._knees, params["kd_knee"], params["kd"])
+        return LinearGains(kp=zero + params["kp"], ki=zero, kd=kd, kv=zero)

@@ -1,26 +1,43 @@
 """The one kernel behind PID, PD, the cascade and fuzzy PD+I: each joint has a loop of its own."""
 
+import functools
 from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from workbench.arrays import Array
-from workbench.control.controller import (
-    FEEDFORWARD,
-    POSITION,
-    VELOCITY,
-    KernelForm,
-    LinearGains,
-    Setup,
-    Trusted,
-)
+from workbench.arrays import Array, Record, Records
+from workbench.chain.block import NO_TABLE, Block, Stage, records
+from workbench.chain.c_code import CCode
+from workbench.chain.equations import Equation, LinearModel
+from workbench.control.controller import Setup
+from workbench.control.law import Law
+from workbench.control.surface import c_look_up, look_up
 from workbench.jit import step_kernel
 from workbench.parameters import Params
 
-_NO_SURFACE = np.zeros((0, 0))
+_C = """\
+const double error = q_ref[i] - q_measured, change = qd_ref[i] - qd_measured;
+const double feedback = {feedback};
+const double growth = {integrand} * WORKBENCH_DT;
+command = feedback + ahead + state->integral[i] + growth;
+if ((command >= -limit && command <= limit) || command * growth < 0.0) /* anti-windup */
+    state->integral[i] += growth;
+command = command < -limit ? -limit : command > limit ? limit : command;"""
 
 
-class JointLaw(Trusted):
+class LinearGains(NamedTuple):
+    """u = kp·e + kd·ė + ∫(ki·e + kv·ė) dt. Each gain has a place for each driven joint."""
+
+    kp: Array
+    ki: Array
+    kd: Array
+    kv: Array
+
+
+class JointLaw(Law):
     """A law with limited effort and anti-windup, which a subclass gives by its `gains`."""
 
     @abstractmethod
@@ -28,71 +45,104 @@ class JointLaw(Trusted):
 
     def shaping(self, params: Params, setup: Setup) -> tuple[Array, Array]:
         """A surface f and each joint's scale, to have scale·f(kp·e, kd·ė) for kp·e + kd·ė."""
-        return _NO_SURFACE, np.ones(len(setup.joints))
+        return NO_TABLE, np.ones(len(setup.joints))
 
-    def reset(self, params: Params, setup: Setup) -> None:
-        self._form = self._at_rest(params, setup)
-
-    def step(self, t: float, q: Array, qd: Array, ref: Array) -> Array:
-        apply_law(q, qd, ref, *self._form)
-        return self._form.effort
+    def command_limits(self, setup: Setup) -> Array:
+        return setup.effort_limit
 
     def linearised(self, params: Params, setup: Setup) -> list[LinearGains]:
-        return [self.gains(params, setup)] if self._is_unaltered else []
+        """The linear laws between which it acts, the steepest first."""
+        return [self.gains(params, setup)]
 
-    def kernel_form(self, params: Params, setup: Setup) -> KernelForm | None:
-        return self._at_rest(params, setup) if self._is_unaltered else None
-
-    @property
-    def _is_unaltered(self) -> bool:
-        """Whether the gains tell the whole law. A user's subclass may have changed it."""
-        return type(self).step is JointLaw.step and type(self).reset is JointLaw.reset
-
-    def _at_rest(self, params: Params, setup: Setup) -> KernelForm:
+    def block(self, params: Params, setup: Setup) -> "JointLawBlock":
         surface, scale = self.shaping(params, setup)
-        gains = np.column_stack([*self.gains(params, setup), scale, setup.effort_limit])
-        return KernelForm(gains, surface, float(setup.dt), *np.zeros((2, len(gains))))
+        return JointLawBlock(
+            self.gains(params, setup),
+            self.command_limits(setup),
+            setup.dt,
+            slopes=functools.partial(self.linearised, params, setup),
+            surface=surface,
+            scale=scale,
+        )
 
 
-@step_kernel
-def apply_law(
-    q: Array,
-    qd: Array,
-    ref: Array,
-    gains: Array,
-    surface: Array,
-    dt: float,
-    integral: Array,
-    effort: Array,
-) -> None:
-    """One update. The integral does not grow into saturation."""
-    for i in range(len(q)):
-        kp, ki, kd, kv = gains[i, 0], gains[i, 1], gains[i, 2], gains[i, 3]
-        scale, limit = gains[i, 4], gains[i, 5]
-        error, change = ref[POSITION, i] - q[i], ref[VELOCITY, i] - qd[i]
-        if len(surface):
-            feedback = scale * look_up(surface, kp * error, kd * change)
+@dataclass(frozen=True, eq=False)
+class JointLawBlock(Block):
+    """u = kp·e + kd·ė + ∫(ki·e + kv·ė) dt, or with scale·surface(kp·e, kd·ė) for the first two."""
+
+    gains: LinearGains
+    limit: Array
+    period: float  # s
+    slopes: Callable[[], list[LinearGains]]  # worked out only for margins
+    surface: Array  # empty for a linear law
+    scale: Array
+
+    stage = Stage.LAW
+
+    def at_rest(self, signals: Records) -> Records:
+        load = signals["command"] - signals["feedforward"]
+        return records(
+            signals,
+            **self.gains._asdict(),
+            scale=self.scale,
+            limit=self.limit,
+            period=self.period,
+            integral=np.where(_integrates(self.gains), load, 0.0),
+        )
+
+    def table(self, signals: Records) -> Array:
+        return self.surface
+
+    @staticmethod
+    @step_kernel
+    def step(block: Record, signals: Record, table: Array) -> None:
+        """The integral does not grow into saturation."""
+        error, change = signals.q_ref - signals.q_measured, signals.qd_ref - signals.qd_measured
+        if len(table):
+            feedback = block.scale * look_up(table, block.kp * error, block.kd * change)
         else:
-            feedback = kp * error + kd * change
-        growth = (ki * error + kv * change) * dt
-        demand = feedback + ref[FEEDFORWARD, i] + integral[i] + growth
-        if abs(demand) <= limit or demand * growth < 0:
-            integral[i] += growth
-        effort[i] = min(max(demand, -limit), limit)
+            feedback = block.kp * error + block.kd * change
+        growth = (block.ki * error + block.kv * change) * block.period
+        command = feedback + signals.feedforward + block.integral + growth
+        if abs(command) <= block.limit or command * growth < 0:
+            block.integral += growth
+        signals.command = min(max(command, -block.limit), block.limit)
+
+    def linear_models(self) -> list[LinearModel]:
+        return [[_equation(gains, self.period)] for gains in self.slopes()]
+
+    def c_code(self) -> CCode:
+        kp, ki, kd, kv = self.gains
+        constants = {"kp": kp, "ki": ki, "kd": kd}
+        feedback = "workbench_kp[i] * error + workbench_kd[i] * change"
+        integrand = "workbench_ki[i] * error"
+        definitions = ""
+        if len(self.surface):
+            gie = np.divide(ki, self.scale, out=np.zeros_like(ki), where=self.scale != 0)
+            constants = {"GE": kp, "GCE": kd, "GIE": gie, "GU": self.scale}
+            feedback = (
+                "workbench_GU[i]\n"
+                "    * workbench_fuzzy(workbench_GE[i] * error, workbench_GCE[i] * change)"
+            )
+            integrand = "workbench_GU[i] * workbench_GIE[i] * error"
+            definitions = c_look_up(self.surface)
+        elif kv.any():  # a cascade, multiplied out
+            constants["kv"] = kv
+            integrand = f"({integrand} + workbench_kv[i] * change)"
+        statements = _C.format(feedback=feedback, integrand=integrand)
+        states = {"integral": "the integral term, as an effort"}
+        return CCode(statements, constants, states, definitions)
 
 
-@step_kernel
-def look_up(surface: Array, error: float, change: float) -> float:
-    """f(error, change) by bilinear interpolation, with both inputs clipped to ±1."""
-    i, u = _cell(error, len(surface))
-    j, v = _cell(change, len(surface))
-    low = (1 - v) * surface[i, j] + v * surface[i, j + 1]
-    high = (1 - v) * surface[i + 1, j] + v * surface[i + 1, j + 1]
-    return (1 - u) * low + u * high
+def _integrates(gains: LinearGains) -> Array:
+    return (gains.ki != 0) | (gains.kv != 0)
 
 
-@step_kernel
-def _cell(x: float, points: int) -> tuple[int, float]:
-    place = (min(x, 1.0) + 1) / 2 * (points - 1) if x > -1 else 0.0
-    index = min(int(place), points - 2)
-    return index, place - index
+def _equation(gains: LinearGains, period: float) -> Equation:
+    """A joint has an integral only if it has a gain for one: an idle one would be a pole at 1."""
+    memory = _integrates(gains).astype(float)
+    numerators = {
+        "q_measured": [-gains.kp - gains.ki * period, memory * gains.kp],
+        "qd_measured": [-gains.kd - gains.kv * period, memory * gains.kd],
+    }
+    return Equation("command", numerators, [1, -memory])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.control.controller import LinearGains, Setup
+from workbench.control.controller import Setup
 from workbench.control.design import (
     INTEGRAL_REACH,
     POSITION_REACH,
@@ -10,7 +10,7 @@ from workbench.control.design import (
     Gain,
     gain_parameters,
 )
-from workbench.control.joint_law import JointLaw
+from workbench.control.joint_law import JointLaw, LinearGains
 from workbench.parameters import Parameter, Params
 
 _GAINS = {

@@ -10,6 +10,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
+from workbench.chain.block import Stage
 from workbench.errors import WorkbenchError
 from workbench.runs.run import Run
 from workbench.sim.conditions import Conditions, Range
@@ -36,6 +37,7 @@ class Assumptions:
     velocity_filter: float | None = None  # s, the time constant; 0 for an unfiltered velocity
     effort_limits: dict[str, float] = field(default_factory=dict)  # N·m or N, for each joint
     imperfections: dict[str, Range] = field(default_factory=dict)  # that a verdict covers
+    filters: list[str] = field(default_factory=list)  # on the feedback effort
 
     def sentences(self) -> list[str]:
         """One for each assumption. The `warnings` are not among them."""
@@ -51,6 +53,7 @@ class Assumptions:
             f"Rate: the controller runs at {self.rate:.6g} Hz.",
             f"Feedforward: {_FEEDFORWARDS.get(str(self.feedforward), self.feedforward)}.",
             f"Velocity filter: {self._filter_in_words()}.",
+            *(f"Filter: a {name} on the feedback effort, as tuned." for name in self.filters),
             f"Effort limits, in N·m or N, on the whole command: {', '.join(limits)}.",
             f"Imperfections that a verdict covers, in SI units: {', '.join(ranges) or 'none'}.",
             f"Verdict: {self.verdict}.",
@@ -78,6 +81,7 @@ class Assumptions:
             "rate": self.rate,
             "feedforward": self.feedforward,
             "velocity_filter": self.velocity_filter,
+            "filters": self.filters,
             "effort_limits": self.effort_limits,
             "imperfections": self.imperfections,
             "verdict": self.verdict,
@@ -124,6 +128,7 @@ def assumptions_of(run: Run) -> Assumptions:
         velocity_filter=max(filters, default=0.0),
         effort_limits={joint.name: joint.effort for joint in task.robot.driven},
         imperfections=ranges,
+        filters=[kind.__name__.lower() for kind in task.blocks if kind.stage == Stage.FILTER],
     )
 
 

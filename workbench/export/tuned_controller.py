@@ -5,12 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.control.controller import LinearGains
+from workbench.chain.block import NO_TABLE, Block
+from workbench.control.joint_law import JointLaw, JointLawBlock, LinearGains
 from workbench.errors import WorkbenchError
 from workbench.export.assumptions import simulated_run
 from workbench.parameters import Params
 from workbench.runs.run import Run
+from workbench.sim.blocks import assemble
 from workbench.sim.conditions import Conditions
+from workbench.tasks.capabilities import is_arm, known_law, tunes_gains
+from workbench.tasks.loop import loop_for
 
 _PID = ("kp", "ki", "kd")
 
@@ -25,23 +29,33 @@ class TunedLaw:
     surface: Array  # empty for a linear law
     effort_limit: Array  # N·m or N; infinite where it is not known
     dt: float | None  # s between steps, if it is known
+    blocks: list[Block]  # the whole controller: this law, and what was added to it, such as filters
 
 
-def tuned_law(run: Run, format: str) -> TunedLaw:
+def tuned_law(run: Run, format: str, carries_blocks: bool = False) -> TunedLaw:
+    """Unless the format `carries_blocks`, a law that was tuned together with others is refused."""
     simulated = simulated_run(run)
     if not simulated:
         return _pid_by_names(run.best_params, format)
     task = simulated.scenario().task
-    setup = task.setup(Conditions(**simulated.plan.plants[0]))
-    form = task.kernel_form(run.best_params, setup)
-    if not form or not task.tunes_gains:
+    law = known_law(task)
+    if not isinstance(law, JointLaw) or not is_arm(task) or not tunes_gains(task):
         raise WorkbenchError(
             f"The {format} format can only express the tuned gains of a built-in controller, and "
             f"this run's controller is {type(task.controller).__name__}. Use --format json."
         )
-    *gains, scale, _ = form.gains.T
+    added = [kind for kind in task.blocks if kind.stage.is_sampled]
+    if added and not carries_blocks:
+        names = " and a ".join(kind.__name__.lower() for kind in added)
+        raise WorkbenchError(
+            f"These gains were tuned together with a {names}, which the {format} format cannot "
+            "carry, and they may be unstable alone. Use --format c or json, or tune again without."
+        )
+    loop = loop_for(task, run.best_params, Conditions(**simulated.plan.plants[0]))
+    own = law.block(loop.params, loop.setup)
+    blocks = [block for block in assemble(loop, own) if block is own or type(block) in added]
     return TunedLaw(
-        setup.joints, LinearGains(*gains), scale, form.surface, setup.effort_limit, setup.dt
+        loop.setup.joints, own.gains, own.scale, own.surface, own.limit, own.period, blocks
     )
 
 
@@ -59,4 +73,5 @@ def _pid_by_names(params: Params, format: str) -> TunedLaw:
     kp, ki, kd = (np.array([params.get(f"{gain}.{j}", 0.0) for j in joints]) for gain in _PID)
     ones = np.ones(len(joints))
     gains = LinearGains(kp, ki, kd, 0 * ones)
-    return TunedLaw(joints, gains, ones, np.empty((0, 0)), np.inf * ones, dt=None)
+    block = JointLawBlock(gains, np.inf * ones, np.nan, list, NO_TABLE, ones)
+    return TunedLaw(joints, gains, ones, NO_TABLE, block.limit, dt=None, blocks=[block])

@@ -48,7 +48,7 @@ def bound(function: Callable[..., T], *arguments: Any, free: int) -> Callable[..
         if key not in _ENTRY_POINTS:  # Numba takes a millisecond to name the type of a record
             _ENTRY_POINTS[key] = function.compile(tuple(map(numba.typeof, arguments)))
         function = _ENTRY_POINTS[key]
-    return functools.partial(function, *arguments[:-free])
+    return functools.partial(function, *arguments[: len(arguments) - free])
 
 
 def _kind(value: object) -> object:

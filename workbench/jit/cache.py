@@ -41,7 +41,7 @@ class KernelCache(NullCache):
             return None
         return CompileResult._rebuild(target_context, *stored)
 
-    def save_overload(self, sig: Any, cres: CompileResult) -> None:
+    def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:  # addresses that hold in this process only
             return
         path = self._path(sig, cres.codegen)
@@ -54,7 +54,7 @@ class KernelCache(NullCache):
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         processor = codegen.magic_tuple()
-        checks = numba.config.BOUNDSCHECK
+        checks = os.environ.get("NUMBA_BOUNDSCHECK")
         sources = list(_ingredients(self._function, seen=set()))
         key = repr((_COMPILERS, processor, checks, self._options, str(signature), sources))
         folder = Path(os.environ.get("NUMBA_CACHE_DIR") or CACHE / "kernels")

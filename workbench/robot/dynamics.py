@@ -9,10 +9,9 @@ import math
 
 import numpy as np
 
-from workbench.arrays import Array
+from workbench.arrays import Array, Records
 from workbench.jit import kernel, step_kernel
 from workbench.robot.model import GRAVITY
-from workbench.robot.tree import Records
 
 Vector = tuple[float, float, float]
 Axes = tuple[Vector, Vector, Vector]

@@ -1,12 +1,9 @@
 """A robot as the equations of motion see it: one rigid body for each moving joint."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from workbench.arrays import Array
+from workbench.arrays import Array, Records
 from workbench.robot.model import Joint, Robot
-
-Records = NDArray[np.void]
 
 _VECTOR, _MATRIX = (float, (3,)), (float, (3, 3))
 BODY = np.dtype(

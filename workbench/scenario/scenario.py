@@ -1,7 +1,6 @@
 """A scenario with its settings applied, ready to run."""
 
 import dataclasses
-import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,11 +15,17 @@ from workbench.robot.drive import SETTINGS as DRIVE_SETTINGS
 from workbench.robot.loading.settings import imposing
 from workbench.scenario.catalogue import BUILT_IN
 from workbench.scenario.script import running
-from workbench.scenario.settings import converted, declared
+from workbench.scenario.settings import Setting, declared
 from workbench.scenario.template import ROBOT_SUFFIXES, script_for
+from workbench.sim import blocks
 from workbench.sim.conditions import IMPERFECTIONS, Conditions, Range, as_ranges
+from workbench.sim.self_collision import warn_of_collision
+from workbench.tasks.capabilities import can_compile
 from workbench.tasks.episode import Episode
+from workbench.tasks.feasibility import shortfalls
+from workbench.tasks.simulation import simulate
 from workbench.tasks.task import Task
+from workbench.tasks.tracking import step_response
 
 DEFAULT_BUDGET = 1000
 
@@ -33,6 +38,7 @@ class Scenario:
     source: str  # a built-in name, or the absolute path of a script or a robot
     task: Task
     settings: dict[str, Any]  # every setting of the script, with its value
+    units: dict[str, str]  # of the settings that declare one
     given: dict[str, Any]  # the settings and imperfections that the user gave
     parameters: tuple[Parameter, ...]
     fixed: dict[str, float]  # the parameters that the user gave
@@ -48,14 +54,15 @@ class Scenario:
     def run(self, params: Mapping[str, float] | None = None) -> Episode:
         """One episode. Parameters that are left out keep their defaults."""
         values = checked(self.defaults | dict(params or {}), self.parameters)
-        return self.task.run(values, self.conditions, rows=MAX_STEPS)
+        return simulate(self.task, values, self.conditions, rows=MAX_STEPS)
 
 
 def load(source: str | Path, /, **settings: Any) -> Scenario:
     """A built-in scenario by name, a script, or a URDF or xacro file with a default task.
 
     Each keyword is a setting of the script or of the drives, an imperfection (a value or a range),
-    `step` (the size of a step to answer in place of the task), or a parameter to hold fixed.
+    a `filter`, `step` (the size of a step to answer in place of the task), or a parameter to hold
+    fixed.
     """
     with gathering() as inputs:
         name, source, path = identify(source)
@@ -66,7 +73,7 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
             if not callable(build := getattr(script, "build", None)):
                 raise WorkbenchError(f"{path} has no function `build` that returns a task.")
             known = declared(build)
-            given = {k: converted(known[k], v) for k, v in settings.items() if k in known}
+            given = {k: known[k].converted(v) for k, v in settings.items() if k in known}
             files = {k: _input(v) for k, v in given.items() if isinstance(v, Path)}
             drives = {k: v for k, v in settings.items() if k in DRIVE_SETTINGS and k not in known}
             task, drives = _built(build, given | files, drives)
@@ -77,27 +84,33 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
         )
     values = _defaults(known) | given | files
     rest = {key: value for key, value in settings.items() if key not in {*known, *drives}}
+    for setting in [name for name in blocks.choices() if name in rest]:
+        given[setting] = values[setting] = rest.pop(setting)
+        task = task.with_blocks(blocks.chosen(setting, given[setting]))
     if "step" in rest:
         given["step"] = number("step", rest.pop("step"))
-        task = task.step_response(given["step"])
-
-    task.warn_of_collision()
-    for shortfall in task.shortfalls():
-        if shortfall.serious:
-            warn(f"No gains can follow this motion, since {shortfall.message}.")
+        task = step_response(task, given["step"])
 
     ranges = as_ranges({key: rest.pop(key) for key in IMPERFECTIONS if key in rest})
     given |= {key: low if low == high else [low, high] for key, (low, high) in ranges.items()}
     conditions = _nearest_ideal(ranges)
     parameters = _parameters(task, conditions)
+    _warn_about(task)
     choices = ["task"] if is_robot else []
-    others = [*dict.fromkeys([*known, *DRIVE_SETTINGS]), *choices, "step", *IMPERFECTIONS]
+    others = [
+        *dict.fromkeys([*known, *DRIVE_SETTINGS]),
+        *choices,
+        *blocks.choices(),
+        "step",
+        *IMPERFECTIONS,
+    ]
     fixed = _fixed(rest, parameters, others)
     return Scenario(
         name=name,
         source=source,
         task=task,
         settings=values,
+        units={name: setting.unit for name, setting in known.items() if setting.unit},
         given=given,
         parameters=parameters,
         fixed=fixed,
@@ -144,7 +157,16 @@ def _input(path: Path) -> Path:
     return path if path.is_dir() else input_file(path)
 
 
-def _defaults(settings: dict[str, inspect.Parameter]) -> dict[str, Any]:
+def _warn_about(task: Task) -> None:
+    can_compile(task)  # says what a subclass has lost
+    if task.trajectory:
+        warn_of_collision(task.robot, task.trajectory.t, task.trajectory.q)
+    for shortfall in shortfalls(task.robot, task.trajectory):
+        if shortfall.serious:
+            warn(f"No gains can follow this motion, since {shortfall.message}.")
+
+
+def _defaults(settings: dict[str, Setting]) -> dict[str, Any]:
     return {name: setting.default for name, setting in settings.items()}
 
 

@@ -13,6 +13,7 @@ _TRACK = '''\
 """Track a trajectory with your own robot. Each argument of `build` is a setting for --set."""
 
 from pathlib import Path
+from typing import Annotated
 
 import workbench as wb
 
@@ -24,18 +25,18 @@ def build(
     controller: str = "pid",  # or "pd", "cascade" or "fuzzy"
     feedforward: str = "none",  # or "gravity", or "dynamics"
     trajectory: Path | None = None,  # a table or a bag; without one, every driven joint swings
-    duration: float | None = None,  # s
-    timestep: float = 0.001,  # s
+    duration: Annotated[float | None, "s"] = None,
+    timestep: Annotated[float, "s"] = 0.001,
     joints: str | None = None,  # the joints to drive, as "a,b,c"; the others are held
     passive: str = "",  # joints that swing freely instead
     effort: str | None = None,  # limits in N·m or N, as "20" or "a:20,b:5"
     rotor_inertia: str | None = None,  # kg·m² or kg, in the same forms
     tool: str | None = None,  # the link that carries the payload; by default the arm's tip
-    mass: float | None = None,  # kg in all, to estimate the inertias that the file lacks
+    mass: Annotated[float | None, "kg"] = None,  # in all, to estimate missing inertias
     xacro_args: str | None = None,  # as "name:value,name:value"
     avoid_collisions: bool = True,  # the swing keeps the robot out of itself
     columns: str | None = None,  # the trajectory's, if their names do not tell: "t:1,q:2..7 (deg)"
-    smoothing: float | None = None,  # s; 0 follows every row of a recording
+    smoothing: Annotated[float | None, "s"] = None,  # 0 follows every row of a recording
 ) -> wb.Tracking:
     robot = wb.load_robot(
         ROBOT,
@@ -73,6 +74,7 @@ _WALK = '''\
 
 import math
 from pathlib import Path
+from typing import Annotated
 
 import workbench as wb
 
@@ -82,11 +84,11 @@ BUDGET = 400
 
 def build(
     gait: str | None = None,  # "trot", "walk", "pace" or "bound"; on six legs "tripod" or "walk"
-    speed: float | None = None,  # m/s, to reach for the least energy; without it, the fastest gait
+    speed: Annotated[float | None, "m/s"] = None,  # to reach for the least energy; else the fastest
     mu: float = 0.8,  # the floor's friction
-    heading_deg: float = 0.0,
-    duration: float | None = None,  # s; 6, or more for slow motors
-    timestep: float = 0.002,  # s
+    heading_deg: Annotated[float, "°"] = 0.0,
+    duration: Annotated[float | None, "s"] = None,  # 6, or more for slow motors
+    timestep: Annotated[float, "s"] = 0.002,
     legs: str = "",  # a joint of each leg, as "a,b,c,d". These five are found if left out.
     feet: str = "",  # links, in the same form
     forward: str | None = None,  # an axis of the root link, such as "x" or "-y"
@@ -95,7 +97,7 @@ def build(
     passive: str = "",  # joints of the legs that swing freely
     effort: str | None = None,  # limits in N·m, as "20" or "a:20,b:5"
     rotor_inertia: str | None = None,  # kg·m², in the same forms
-    mass: float | None = None,  # kg in all, to estimate the inertias that the file lacks
+    mass: Annotated[float | None, "kg"] = None,  # in all, to estimate missing inertias
     xacro_args: str | None = None,  # as "name:value,name:value"
 ) -> wb.Walking:
     robot = wb.load_robot(

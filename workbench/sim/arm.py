@@ -5,14 +5,16 @@ import struct
 
 import numpy as np
 
-from workbench.arrays import Array
+from workbench.arrays import Array, Records
+from workbench.chain.block import signals_for
 from workbench.jit import bound
+from workbench.robot.dynamics import equations_along
 from workbench.robot.model import Robot
-from workbench.robot.nominal import state_positions
-from workbench.robot.tree import Records, rigid_bodies
+from workbench.robot.nominal import coupling, state_positions
+from workbench.robot.tree import rigid_bodies
 from workbench.sim.conditions import Conditions
 from workbench.sim.drives import POSITION, TABLE_ROWS, TORQUE, VELOCITY, drive_step, make_drives
-from workbench.sim.plant import Motion, Observation
+from workbench.sim.mechanism import Motion, Observation
 from workbench.sim.world import World, pybullet
 
 _TORQUES = pybullet.TORQUE_CONTROL
@@ -33,14 +35,9 @@ class ArmState:
         conditions: Conditions,
         room: int | None = None,
     ) -> None:
-        self._bodies, drives = _hardware(
-            robot,
-            timestep,
-            conditions.mass_scale,
-            conditions.payload,
-            conditions.friction_scale,
-            conditions.soft_speed_limit,
-        )
+        self._robot = robot = conditions.applied_to(robot)
+        self._bodies = _bodies(robot, conditions.mass_scale, conditions.payload)
+        self._drives = drives = _drives(robot, conditions.friction_scale)
         n, self._driven = len(self._bodies), len(robot.driven)
         self._passive = slice(self._driven, len(drives))
         self._table = table = np.zeros((TABLE_ROWS, n))
@@ -50,7 +47,7 @@ class ArmState:
         self._log = np.zeros((room or steps, 2 * n + self._driven + 3))
         self._pushes, self._steps = conditions.pushes(steps, timestep), 0
         self.forget()
-        #: The arguments of `drive_step`, but for the step and the command.
+        #: The arguments of `drive_step`, but for the step and the signals.
         self._arguments = (
             self._bodies.copy(),
             drives.copy(),
@@ -65,6 +62,13 @@ class ArmState:
         self._pushes, self._steps = self._pushes[self._steps :], 0
         coming = self._pushes[: len(self._log)]
         self._log[: len(coming), -3:] = coming
+
+    def holding_effort(self) -> Array:
+        """What each motor must give to hold the present pose, as far as it can."""
+        q, drives = self._table[None, POSITION], self._drives
+        weight = equations_along(self._bodies.copy(), q, np.zeros_like(q))[1][0]
+        load = weight @ coupling(self._robot) + drives["stiffness"] * q[0, : len(drives)]
+        return load.clip(-drives["effort"], drives["effort"])[: self._driven]
 
     def observe(self) -> Observation:
         q, qd = self._table[[POSITION, VELOCITY], self._passive]
@@ -87,7 +91,7 @@ class ArmState:
 
 
 class Arm(ArmState):
-    """A Plant in PyBullet, whose command is each driven joint's effort."""
+    """A Mechanism in PyBullet."""
 
     def __init__(
         self,
@@ -107,10 +111,10 @@ class Arm(ArmState):
         self._torque, self._zeros = table[TORQUE], [0.0] * n
         # The quickest way from PyBullet's tuples into the table's first two rows.
         self._write_state = functools.partial(struct.Struct(f"{2 * n}d").pack_into, table.data, 0)
-        self._drive = bound(drive_step, *self._arguments, 0, self.q, free=2)
+        self._drive = bound(drive_step, *self._arguments, 0, signals_for(len(self.q)), free=2)
 
-    def step(self, command: Array) -> bool:
-        if not self._drive(self._steps, command):
+    def step(self, signals: Records) -> bool:
+        if not self._drive(self._steps, signals):
             return False
         body, joints, client, unused = self.body, self.joints, self.client, self._zeros
         pybullet.setJointMotorControlArray(  # by position, since keywords take a microsecond more
@@ -123,14 +127,6 @@ class Arm(ArmState):
         return True
 
 
-@functools.lru_cache(maxsize=32)  # a tuning comes back to the same few machines
-def _hardware(
-    robot: Robot,
-    timestep: float,
-    mass_scale: float,
-    payload: float,
-    friction_scale: float,
-    soft_speed_limit: bool,
-) -> tuple[Records, Records]:
-    drives = make_drives(robot, timestep, friction_scale, soft_speed_limit)
-    return rigid_bodies(robot, mass_scale, payload), drives
+# A tuning comes back to the same few plants.
+_bodies = functools.lru_cache(maxsize=32)(rigid_bodies)
+_drives = functools.lru_cache(maxsize=32)(make_drives)

@@ -1,6 +1,6 @@
-"""The closed loop: a controller drives a plant, through its electronics, along a reference."""
+"""The closed loop: a chain of blocks drives a mechanism along a reference."""
 
-import copy
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.control.controller import POSITION, Controller, Setup, Trusted
+from workbench.chain.running import POSITION, RunningChain, actuate, sense, step_chain
+from workbench.control.controller import Controller
 from workbench.errors import WorkbenchError
-from workbench.parameters import Params
+from workbench.jit import bound
 from workbench.robot.model import Robot
-from workbench.sim.conditions import Conditions
-from workbench.sim.electronics import ControlLaw, through_electronics
-from workbench.sim.plant import Plant
+from workbench.sim.mechanism import Mechanism
 
 #: Takes a step for each row of a reference, (steps, 4, driven), and says how many were sane.
 Engine = Callable[[Array], int]
@@ -47,17 +46,19 @@ class ClosedLoop:
         self._lost_at, self._running_cost, self._cutoff = lost_at, running_cost, cutoff
         self._done, self._spent = 0, 0.0
 
-    def follow(self, reference: Array, plant: Any, engine: Engine, stretch: int) -> str | None:
+    def follow(
+        self, reference: Array, mechanism: Mechanism, engine: Engine, stretch: int
+    ) -> str | None:
         """Step to the end of `reference`, the episode's next rows, or say why that failed."""
         for first in range(0, len(reference), stretch):
             rows = reference[first : first + stretch]
             taken = engine(rows)
-            error = rows[:taken, POSITION] - plant.positions(first)
+            error = rows[:taken, POSITION] - mechanism.positions(first)
             if failure := self._lost(error):
                 return failure
             self._done += taken
             if taken < len(rows):
-                return getattr(plant, "failure", None) or self._diverged(
+                return getattr(mechanism, "failure", None) or self._diverged(
                     self._done, "an effort or a speed is not finite"
                 )
             if self._cutoff < math.inf:
@@ -79,55 +80,53 @@ class ClosedLoop:
         return f"diverged at {step * self._timestep:.4g} s: {how}"
 
 
-def step_by_step(
-    plant: Plant,
-    controller: Controller,
-    params: Params,
-    setup: Setup,
-    conditions: Conditions,
-    steps: int,
-    timestep: float,
-) -> Engine:
-    """The engine for any plant and any controller, of which it runs a copy."""
-    controller = copy.deepcopy(controller)
-    controller.reset(dict(params), setup)
-    law = controller.step if isinstance(controller, Trusted) else _guarded(controller.step)
-    if listener := getattr(controller, "on_observation", None):
-        law = _observing(law, listener, plant)
-    law = through_electronics(law, conditions, (steps, len(plant.q)), timestep)
-    q, qd, advance, done = plant.q, plant.qd, plant.step, 0
+def step_by_step(mechanism: Mechanism, chain: RunningChain) -> Engine:
+    """The engine for any mechanism."""
+    example = np.zeros((4, len(mechanism.q)))
+    control = bound(step_chain, *chain.arguments, mechanism.q, mechanism.qd, example, free=1)
+    return _engine(control, mechanism, chain)
 
+
+def around_controller(
+    mechanism: Mechanism, chain: RunningChain, controller: Controller, period: float
+) -> Engine:
+    """The same for a chain with no law, in whose place a `controller` in Python stands."""
+    example, signals, updates = np.zeros((4, len(mechanism.q))), chain.signals, itertools.count()
+    before_law = bound(sense, *chain.arguments, mechanism.q, mechanism.qd, example, free=1)
+    after_law = bound(actuate, *chain.arguments, free=0)
+    on_observation = getattr(controller, "on_observation", None)
+    q, qd, command = signals["q_measured"], signals["qd_measured"], signals["command"]
+    seen_ref = [signals[name] for name in ("q_ref", "qd_ref", "qdd_ref", "feedforward")]
+
+    def control(ref: Array) -> None:
+        if before_law(ref):
+            if on_observation:
+                on_observation(mechanism.observe())
+            t = next(updates) * period
+            result = controller.step(t, q.copy(), qd.copy(), np.array(seen_ref))
+            command[:] = _checked(result, len(q))
+        after_law()
+
+    return _engine(control, mechanism, chain)
+
+
+def _engine(control: Callable[[Array], None], mechanism: Mechanism, chain: RunningChain) -> Engine:
     def engine(reference: Array) -> int:
-        nonlocal done
-        times = (np.arange(done, done + len(reference)) * timestep).tolist()
-        done += len(reference)
-        for now, ref in zip(times, reference, strict=True):
-            if not advance(law(now, q, qd, ref)):
-                return times.index(now)
+        advance, signals = mechanism.step, chain.signals
+        for step, ref in enumerate(np.require(reference, float, ["C", "W"])):
+            control(ref)
+            if not advance(signals):
+                return step
         return len(reference)
 
     return engine
 
 
-def _observing(law: ControlLaw, listener: Callable[[Any], None], plant: Any) -> ControlLaw:
-    def observing(t: float, q: Array, qd: Array, ref: Array) -> Array:
-        listener(plant.observe())
-        return law(t, q, qd, ref)
-
-    return observing
-
-
-def _guarded(step: ControlLaw) -> ControlLaw:
-    """A user's controller gets copies of its inputs, and its output is checked."""
-
-    def guarded(t: float, q: Array, qd: Array, ref: Array) -> Array:
-        result = step(t, q.copy(), qd.copy(), ref.copy())
-        command = np.array(result, dtype=float, ndmin=1)
-        if result is None or command.shape != q.shape:
-            raise WorkbenchError(
-                f"The controller's step must return {len(q)} numbers, one for each driven joint, "
-                f"not {'None' if result is None else f'the shape {command.shape}'}."
-            )
-        return command
-
-    return guarded
+def _checked(result: Any, joints: int) -> Array:
+    command = np.array(result, dtype=float, ndmin=1)
+    if result is None or command.shape != (joints,):
+        raise WorkbenchError(
+            f"The controller's step must return {joints} numbers, one for each driven joint, "
+            f"not {'None' if result is None else f'the shape {command.shape}'}."
+        )
+    return command

@@ -1,14 +1,16 @@
 """The ways in which one machine differs from its model."""
 
+import functools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, require_non_negative, require_positive, unknown
+from workbench.robot.model import Robot
 
 Range = tuple[float, float]
 
@@ -33,11 +35,14 @@ class Conditions:
     velocity_filter: float = _imperfection(0.002, "s", "smooths velocity from a real encoder")
     control_rate: float = _imperfection(0.0, "Hz", "the controller's rate; 0 for the physics rate")
     push: float = _imperfection(0.0, "N", "a shove at the tool, once a second")
+    rotor_scale: float = _imperfection(1.0, "", "scales every rotor's inertia")
+    #: Quantities of the drives, each with its place from 0 to 1 in the range that a joint gives it.
+    drives: tuple[tuple[str, float], ...] = ()
     loop_gain: float = 1.0  # scales the feedback, to measure a gain margin
-    soft_speed_limit: bool = False  # effort fades above the limit, as in runs of format 1
     seed: int = 0  # of the noise and the pushes
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "drives", tuple(map(tuple, self.drives)))  # JSON gives lists
         require_positive(mass_scale=self.mass_scale)
         require_non_negative(**{name: getattr(self, name) for name in IMPERFECTIONS})
 
@@ -46,18 +51,27 @@ class Conditions:
         """Whether the controller sees measurements rather than the true state."""
         return self.encoder_step > 0 or self.encoder_noise > 0
 
+    def applied_to(self, robot: Robot) -> Robot:
+        """The robot with this plant's drives. Its links' masses are left as they are."""
+        if not self.drives and self.rotor_scale == 1:
+            return robot
+        return _with_drives(robot, self.drives, self.rotor_scale)
+
     def steps_per_update(self, timestep: float) -> int:
-        """The control period, in whole physics steps."""
+        """How many steps of physics, of `timestep` at the most, make one control period."""
         if self.control_rate * timestep > 1 + 1e-9:
             raise WorkbenchError(
                 f"control_rate is {self.control_rate:g} Hz, above the physics rate of "
                 f"{1 / timestep:g} Hz. Lower it, or shorten the timestep."
             )
-        return round(1 / (self.control_rate * timestep)) if self.control_rate else 1
+        return math.ceil(1 / (self.control_rate * timestep) - 1e-9) if self.control_rate else 1
 
-    def filter_response(self, period: float) -> float:
-        """The share of each new difference of positions in the measured velocity."""
-        return -math.expm1(-period / self.velocity_filter) if self.velocity_filter else 1.0
+    def physics_step(self, timestep: float) -> float:
+        """`timestep`, or a shorter step where that does not fit the control period exactly."""
+        if not self.control_rate:
+            return timestep
+        fitting = 1 / (self.control_rate * self.steps_per_update(timestep))
+        return timestep if math.isclose(fitting, timestep) else fitting
 
     def pushes(self, steps: int, timestep: float) -> Array:
         """The force on the tool at each step, (steps, 3): random in moment and direction."""
@@ -71,6 +85,14 @@ class Conditions:
                 force = self.push * direction / np.linalg.norm(direction)
                 forces[first : first + max(1, round(PUSH_LASTS / timestep))] = force
         return forces
+
+
+@functools.lru_cache(maxsize=64)  # what is worked out from a robot is kept by its identity
+def _with_drives(robot: Robot, places: tuple[tuple[str, float], ...], rotor_scale: float) -> Robot:
+    joints = (joint.within_ranges(dict(places)) for joint in robot.moving)
+    return robot.with_joints(
+        replace(joint, rotor_inertia=rotor_scale * joint.rotor_inertia) for joint in joints
+    )
 
 
 IMPERFECTIONS = {each.name: each for each in fields(Conditions) if each.metadata}

@@ -7,15 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.arrays import Array
+from workbench.arrays import Array, Records
+from workbench.chain.block import signals_for
 from workbench.errors import WorkbenchError
-from workbench.jit import kernel
+from workbench.jit import bound, kernel
 from workbench.robot.dynamics import add_tool_load
 from workbench.robot.model import GRAVITY, Joint, Link, Robot
-from workbench.robot.tree import Records, rigid_bodies, state_order
+from workbench.robot.tree import rigid_bodies, state_order
 from workbench.sim.conditions import Conditions
 from workbench.sim.ground import Ground, add_friction
-from workbench.sim.plant import Motion, Observation
+from workbench.sim.mechanism import Motion, Observation
 from workbench.sim.world import MAX_SPEED, World, pybullet
 
 _POSITION, _VELOCITY, _DELIVERED, _LOAD, _SPEED, _LIMIT = range(6)  # the rows of the table
@@ -23,10 +24,10 @@ _TYRE_SAG, _TYRE_DAMPING = 2e-4, 0.01  # m under its load, and s. Soft tyres sha
 
 
 class Crawler:
-    """A Plant whose command is each servo's speed. It starts straight, facing `heading` (rad).
+    """A Mechanism whose drives hold a speed. It starts straight, facing `heading` (rad).
 
-    The servos are PyBullet's velocity motors, which stay exact among contacts. Like any DC motor,
-    one has its full effort at rest and none at its top speed.
+    They are PyBullet's velocity motors, which stay exact among contacts, and may use as much effort
+    as the chain's motors offer.
     """
 
     def __init__(
@@ -51,7 +52,7 @@ class Crawler:
         world, scale = World.of_this_thread(), conditions.friction_scale
         world.reset(timestep)
         self.client = world.client
-        self._friction = scale * ground.mu_along, scale * ground.mu_across
+        self._friction = float(scale * ground.mu_along), float(scale * ground.mu_across)
         if rolls:
             self.body = self._on_wheels(world, *self._friction)
             self._friction = 0.0, 0.0
@@ -68,22 +69,14 @@ class Crawler:
         self.q, self.qd = table[_POSITION, :driven], table[_VELOCITY, :driven]
         self._outputs = table[_LOAD], table[_SPEED, :driven], table[_LIMIT, :driven]
         self._write_state = functools.partial(struct.Struct(f"{3 * n}d").pack_into, table.data, 0)
-        self._ratings = np.array([(joint.effort, joint.speed) for joint in robot.driven])
         self._pushes, self._jacobians = conditions.pushes(steps, timestep), np.zeros((n, n, 3))
         self._log, self._timestep, self._steps = np.zeros((steps + 1, 3, n)), timestep, 0
         self._log[0] = table[:3]
+        arguments = bodies, table, self._friction, float(timestep), self._jacobians
+        self._prepare = bound(_prepare, *arguments, self._pushes[0], signals_for(driven), free=2)
 
-    def step(self, command: Array) -> bool:
-        if not _prepare(
-            command,
-            self._ratings,
-            self._bodies,
-            self._table,
-            self._friction,
-            self._pushes[self._steps],
-            self._timestep,
-            self._jacobians,
-        ):
+    def step(self, signals: Records) -> bool:
+        if not self._prepare(self._pushes[self._steps], signals):
             return False
         body, client, control = self.body, self.client, pybullet.setJointMotorControlArray
         load, speed, limit = self._outputs
@@ -200,14 +193,13 @@ def _mounted(robot: Robot, rolls: bool) -> Robot:
 
 @kernel
 def _prepare(
-    command: Array,
-    ratings: Array,
     bodies: Records,
     table: Array,
     friction: tuple[float, float],
-    push: Array,
     dt: float,
     jacobians: Array,
+    push: Array,
+    signals: Records,
 ) -> bool:
     """Fill the table's last three rows from its state. False on divergence."""
     q, qd = table[_POSITION], table[_VELOCITY]
@@ -215,11 +207,8 @@ def _prepare(
         table[_LOAD, i] = 0.0
         if not abs(qd[i]) < MAX_SPEED:
             return False
-    for i in range(len(command)):
-        effort, top = ratings[i, 0], ratings[i, 1]
-        speed = min(max(command[i], -top), top)
-        motoring = max(0.0, qd[i] if speed > qd[i] else -qd[i])
-        table[_SPEED, i], table[_LIMIT, i] = speed, effort * max(0.0, 1 - motoring / top)
+    for i in range(len(signals)):
+        table[_SPEED, i], table[_LIMIT, i] = signals[i].speed, abs(signals[i].effort)
     add_friction(bodies, q, qd, friction[0], friction[1], dt, jacobians, table[_LOAD])
     add_tool_load(bodies, push, table[_LOAD])
     return True

@@ -1,4 +1,4 @@
-"""The drives, which PyBullet lacks: motors, rotors, friction, springs, stops and mimic joints.
+"""What PyBullet lacks of an arm's joints: rotors, friction, springs, stops and mimic joints.
 
 At each step we find the acceleration a that the links and the drives have together, and hand
 PyBullet the torque M·a + h that reaches the links. It is exact while nothing touches the robot.
@@ -8,17 +8,18 @@ import math
 
 import numpy as np
 
-from workbench.arrays import Array
+from workbench.arrays import Array, Records
 from workbench.jit import step_kernel
 from workbench.robot.dynamics import add_tool_load, equations_of_motion
 from workbench.robot.model import Robot
 from workbench.robot.nominal import reflected
-from workbench.robot.tree import Records, state_order
+from workbench.robot.tree import state_order
+from workbench.sim.blocks.motor import governed
 from workbench.sim.world import MAX_SPEED
 
 _LIMITS = ("lower", "upper", "effort", "speed")
 _LOSSES = {"damping": 2, "friction": 1, "reverse_friction": 1}  # with the power of a mimic's ratio
-_CONSTANTS = (*_LIMITS, *_LOSSES, "rotor_inertia", "stiffness", "response", "fade")
+_CONSTANTS = (*_LIMITS, *_LOSSES, "rotor_inertia", "stiffness")
 _STATE = ("motor", "holding", "net", "rate", "withheld")
 DRIVE = np.dtype([(name, float) for name in (*_CONSTANTS, *_STATE)])
 
@@ -26,14 +27,11 @@ DRIVE = np.dtype([(name, float) for name in (*_CONSTANTS, *_STATE)])
 POSITION, VELOCITY, TORQUE, _BIAS, _LOAD = range(5)
 TABLE_ROWS = 5
 
-_FADE = 0.1  # under a soft speed limit, a motor's effort fades to nothing this far above it
 _EXPLICIT_DAMPING = 0.1  # the most velocity, as a fraction, that explicit damping takes in a step
 _SWEEPS = 100
 
 
-def make_drives(
-    robot: Robot, timestep: float, friction_scale: float, soft_speed_limit: bool = False
-) -> Records:
+def make_drives(robot: Robot, friction_scale: float) -> Records:
     """A DRIVE at rest for each joint that is no mimic, in the order of the state."""
     joints = [joint for joint in state_order(robot) if not joint.mimic]
     drives = np.zeros(len(joints), DRIVE)
@@ -41,10 +39,8 @@ def make_drives(
         drives[name] = [getattr(joint, name) for joint in joints]
     for name, power in _LOSSES.items():
         drives[name] = friction_scale * reflected(robot, name, power)
-    for name in ("rotor_inertia", "stiffness"):
-        drives[name] = reflected(robot, name, 2)
-    drives["response"] = [-math.expm1(-timestep / j.lag) if j.lag else 1.0 for j in joints]
-    drives["fade"] = _FADE * soft_speed_limit
+    drives["rotor_inertia"] = reflected(robot, "rotor_inertia", 2)
+    drives["stiffness"] = reflected(robot, "stiffness", 2)
     return drives
 
 
@@ -57,10 +53,10 @@ def drive_step(
     log: Array,
     dt: float,
     step: int,
-    command: Array,
+    signals: Records,
 ) -> bool:
     """`find_rates`, and then fill the table's torque row with what reaches the links."""
-    if not find_rates(bodies, drives, table, matrices, log, dt, step, command):
+    if not find_rates(bodies, drives, table, matrices, log, dt, step, signals):
         return False
     n, mass, bias = len(bodies), matrices[0], table[_BIAS]
     for i in range(n):
@@ -81,9 +77,9 @@ def find_rates(
     log: Array,
     dt: float,
     step: int,
-    command: Array,
+    signals: Records,
 ) -> bool:
-    """Set each drive's `rate`, its acceleration, from the state and the motors' `command`.
+    """Set each drive's `rate`, its acceleration, from the state and the motors' efforts.
 
     False on divergence. `log[step]` comes with the force on the tool in its last three places,
     and gets the positions, velocities and motor efforts. `matrices` is (2, n, n) working space.
@@ -95,10 +91,10 @@ def find_rates(
         row[i], row[n + i], load[i] = q[i], qd[i], 0.0
         if not abs(qd[i]) < MAX_SPEED:
             return False
-    for i in range(len(command)):
-        if not math.isfinite(command[i]):
+    for i in range(len(signals)):
+        if not math.isfinite(signals[i].effort):
             return False
-        _run_motor(drives, i, command[i], qd[i])
+        drives[i]["motor"] = signals[i].effort
 
     equations_of_motion(bodies, q, qd, mass, bias)
     if row[-3] or row[-2] or row[-1]:
@@ -112,20 +108,9 @@ def find_rates(
 
     invert_inertia(bodies, drives, mass, inverse, dt)
     _accelerate(drives, inverse, q, qd, dt)
-    for i in range(len(command)):
+    for i in range(len(signals)):
         row[2 * n + i] = drives[i]["motor"] - drives[i]["withheld"]
     return True
-
-
-@step_kernel
-def _run_motor(drives: Records, i: int, command: float, velocity: float) -> None:
-    """Set the effort that motor i offers: limited, and lagged."""
-    drive = drives[i]
-    limit = drive["effort"]
-    if drive["fade"] and command * velocity > 0 and abs(velocity) > drive["speed"]:
-        limit *= max(0.0, 1 - (abs(velocity) / drive["speed"] - 1) / drive["fade"])
-    demand = min(max(command, -limit), limit)
-    drive["motor"] = drive["response"] * demand + (1 - drive["response"]) * drive["motor"]
 
 
 @step_kernel
@@ -176,8 +161,8 @@ def _accelerate(drives: Records, inverse: Array, q: Array, qd: Array, dt: float)
             unheld = qd[i] + dt * drive["rate"] - gain * drive["holding"]
             velocity = max(0.0, unheld - gain * drive["friction"])
             velocity += min(0.0, unheld + gain * drive["reverse_friction"])
-            if not drive["fade"]:
-                velocity = _governed(drives, i, velocity, gain)
+            drive["withheld"] = governed(drive["motor"], velocity, drive["speed"], gain)
+            velocity -= gain * drive["withheld"]
             velocity = min(
                 max(velocity, (drive["lower"] - q[i]) / dt), (drive["upper"] - q[i]) / dt
             )
@@ -188,17 +173,3 @@ def _accelerate(drives: Records, inverse: Array, q: Array, qd: Array, dt: float)
             largest = max(largest, abs(gain * change))
         if largest < 1e-13:
             break
-
-
-@step_kernel
-def _governed(drives: Records, i: int, velocity: float, gain: float) -> float:
-    """`velocity`, once motor i has withheld what would drive it past its limit. It never brakes.
-
-    `gain` is the velocity that a unit of effort adds in the step.
-    """
-    drive = drives[i]
-    excess = abs(velocity) - drive["speed"]
-    drive["withheld"] = 0.0
-    if excess > 0 and velocity * drive["motor"] > 0:
-        drive["withheld"] = math.copysign(min(excess / gain, abs(drive["motor"])), velocity)
-    return velocity - gain * drive["withheld"]

@@ -12,30 +12,31 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from workbench.arrays import Array
+from workbench.arrays import Array, Records
+from workbench.chain.block import signals_for
 from workbench.errors import WorkbenchError
 from workbench.jit import bound, step_kernel
 from workbench.robot.hulls import Hull, body_poses, outermost
 from workbench.robot.model import GRAVITY, Joint, Link, Robot
 from workbench.robot.nominal import felt_inertia, state_positions
-from workbench.robot.tree import Records, principal_axes, rigid_bodies, state_order
+from workbench.robot.tree import principal_axes, rigid_bodies, state_order
+from workbench.sim.blocks.motor import governed
 from workbench.sim.conditions import Conditions
-from workbench.sim.plant import Motion, Observation
+from workbench.sim.mechanism import Motion, Observation
 from workbench.sim.world import HULL_MARGIN, MAX_SPEED, World, pybullet, quaternion
 
 FALLEN = math.radians(60)  # of tilt
 
 _SAG, _SOLE_DAMPING = 1e-3, 0.01  # m under the whole weight on one point, and s
 _EXPLICIT_DAMPING = 0.5  # the most velocity, as a fraction, that explicit damping takes in a step
-_CONSTANTS = ("effort", "speed", "damping", "stiffness", "inertia", "response", "drag")
-_DRIVE = np.dtype([(name, float) for name in (*_CONSTANTS, "motor")])
+_CONSTANTS = ("speed", "damping", "stiffness", "inertia", "drag")
+_DRIVE = np.dtype([(name, float) for name in _CONSTANTS])
 _FINE, _DIVERGED, _TILTED, _GROUNDED = range(4)
 
 
 class FreeBody:
-    """A Plant whose command is each driven joint's effort.
+    """A Mechanism that starts in the pose `start`, level, on the floor and facing `heading` (rad).
 
-    It starts at rest in the pose `start`, level, just on the floor and facing `heading` (rad).
     The payload and the pushes act on the trunk, which is all that is fixed to the root link.
     `failure` says so if the trunk falls over or touches the floor.
     """
@@ -52,6 +53,7 @@ class FreeBody:
         mu: float,
         heading: float = 0.0,
     ) -> None:
+        robot = conditions.applied_to(robot)
         parts = _parts(robot, hulls, timestep, conditions.mass_scale, conditions.payload)
         world = World.of_this_thread()
         world.reset(timestep)
@@ -77,10 +79,10 @@ class FreeBody:
         self._torque, self._zeros = np.zeros(n), [0.0] * n
         self._log, self._steps = np.zeros((steps, len(state) + driven)), 0
         arguments = drives, parts.belly, state, self._torque, self._log, float(timestep)
-        self._drive = bound(_drive, *arguments, 0, np.zeros(driven), free=2)
+        self._drive = bound(_drive, *arguments, 0, signals_for(driven), free=2)
 
-    def step(self, command: Array) -> bool:
-        if trouble := self._drive(self._steps, command):
+    def step(self, signals: Records) -> bool:
+        if trouble := self._drive(self._steps, signals):
             how = {_TILTED: "fell over", _GROUNDED: "put its trunk on the floor"}.get(trouble)
             self.failure = how and f"{how} at {self._steps * self._timestep:.4g} s"
             return False
@@ -177,9 +179,8 @@ def _parts(
 
     joints = state_order(robot)
     drives = np.zeros(len(joints), _DRIVE)
-    for name in ("effort", "speed", "damping", "stiffness"):
+    for name in ("speed", "damping", "stiffness"):
         drives[name] = [getattr(joint, name) for joint in joints]
-    drives["response"] = [-math.expm1(-timestep / j.lag) if j.lag else 1.0 for j in joints]
     drives["drag"] = [(joint.friction - joint.reverse_friction) / 2 for joint in joints]
     lower, upper = np.transpose([joint.span for joint in robot.driven])
     poses = np.linspace(lower, upper, 12)
@@ -263,9 +264,9 @@ def _drive(
     log: Array,
     dt: float,
     step: int,
-    command: Array,
+    signals: Records,
 ) -> int:
-    """Fill `torque` and a row of the `log` from `state` and `command`, or name a trouble."""
+    """Fill `torque` and a row of the `log` from `state` and `signals`, or name a trouble."""
     n, row = len(drives), log[step]
     for i in range(len(state)):
         row[i] = state[i]
@@ -273,11 +274,14 @@ def _drive(
         drive, q, qd = drives[i], state[i], state[n + i]
         if not abs(qd) < MAX_SPEED:
             return _DIVERGED
-        if i < len(command):
-            if not math.isfinite(command[i]):
+        effort = 0.0
+        if i < len(signals):
+            effort, mobility = signals[i].effort, dt / drive["inertia"]
+            if not math.isfinite(effort):
                 return _DIVERGED
-            row[len(state) + i] = _run_motor(drives, i, command[i], qd, dt)
-        torque[i] = drive["motor"] - drive["damping"] * qd - drive["stiffness"] * q - drive["drag"]
+            effort -= governed(effort, qd + mobility * effort, drive["speed"], mobility)
+            row[len(state) + i] = effort
+        torque[i] = effort - drive["damping"] * qd - drive["stiffness"] * q - drive["drag"]
 
     height, x, y, z, w = state[-5], state[-4], state[-3], state[-2], state[-1]
     up = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)  # in the trunk's axes
@@ -288,17 +292,3 @@ def _drive(
         if i > 0 and height + above <= belly[i, 3] + HULL_MARGIN:
             return _GROUNDED
     return _FINE
-
-
-@step_kernel
-def _run_motor(drives: Records, i: int, command: float, velocity: float, dt: float) -> float:
-    """The effort that motor i delivers: limited and lagged. Above its top speed it brakes."""
-    drive = drives[i]
-    limit, gain = drive["effort"], drive["inertia"] / dt
-    demand = min(max(command, -limit), limit)
-    effort = drive["response"] * demand + (1 - drive["response"]) * drive["motor"]
-    effort = min(
-        max(effort, -gain * (drive["speed"] + velocity)), gain * (drive["speed"] - velocity)
-    )
-    drive["motor"] = min(max(effort, -limit), limit)
-    return drive["motor"]

@@ -7,12 +7,11 @@ depends on the link's heading in the world.
 import math
 from dataclasses import dataclass
 
-from workbench.arrays import Array
+from workbench.arrays import Array, Records
 from workbench.errors import WorkbenchError, require_non_negative, unknown
 from workbench.jit import kernel
 from workbench.robot.dynamics import centre_jacobians
 from workbench.robot.model import GRAVITY
-from workbench.robot.tree import Records
 
 GROUNDS = ("friction", "wheels")
 

@@ -23,7 +23,6 @@ class LinearArm:
     damping: Array  # (free,)
     stiffness: Array  # (poses, free, free), of gravity and springs
     load: Array  # (poses, free): the effort that holds each pose
-    response: Array  # (driven,): the share of a new command that a drive delivers in a step
 
     @classmethod
     def at(
@@ -35,8 +34,9 @@ class LinearArm:
         more_damping: Array | float = 0.0,
     ) -> "LinearArm":
         """Coulomb friction is left out, but for `more_damping` on the driven joints."""
+        robot = plant.applied_to(robot)
         bodies, spread = rigid_bodies(robot, plant.mass_scale, plant.payload), coupling(robot)
-        drives = make_drives(robot, timestep, plant.friction_scale)
+        drives = make_drives(robot, plant.friction_scale)
         driven, free = len(robot.driven), len(drives)
 
         q = state_positions(robot, poses)
@@ -55,4 +55,4 @@ class LinearArm:
         mass = np.linalg.inv(mobility)
         mass[:, range(driven), range(driven)] += timestep * more_damping  # friction is implicit
         load = weight @ spread + drives["stiffness"] * q[:, :free]
-        return cls(mass, damping, stiffness, load, drives["response"][:driven].copy())
+        return cls(mass, damping, stiffness, load)

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench.arrays import Array
+from workbench.arrays import Array, Records
 from workbench.robot.model import GRAVITY
-from workbench.robot.tree import Records, principal_axes
+from workbench.robot.tree import principal_axes
 
 
 @contextlib.contextmanager

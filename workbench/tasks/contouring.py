@@ -1,6 +1,6 @@
 """Drawing a path with a two-axis table, exactly and quickly, after Oh and Hori."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from workbench.parameters import Parameter, Params
 from workbench.robot.model import Robot
 from workbench.robot.nominal import mass_matrices
 from workbench.tasks.episode import Episode, Trace
-from workbench.tasks.metrics import CostFunction, Scores, combined
+from workbench.tasks.metrics import CostFunction, ScoredInParts, Scores, combined
 from workbench.tasks.pictures import Scene
 from workbench.tasks.task import Task
 
@@ -29,7 +29,7 @@ _MOST_STEPS = 50_000_000  # 14 hours at 1 kHz
 _PERFECT = 1e-7  # m. Adding this to every error keeps the fitness finite.
 
 
-class Contouring(Task):
+class Contouring(Task, ScoredInParts):
     """The tool follows `path` at up to `feed` (m/s). The cost is minus the fitness, equation 11:
 
         fitness = K_err / ∫ contour error dt + K_time / elapsed
@@ -86,10 +86,9 @@ class Contouring(Task):
         at_full_feed = np.sum(path.length / np.minimum(path.feed, feed))
         self.k_err, self.k_time = error_weight * at_full_feed, time_weight * at_full_feed
         self._planned: tuple[tuple[float, ...], FeedPlan] | None = None
-        self._steps(self.plan({each.name: each.default for each in parameters}))
-        self._excerpt = None
+        self.episode_steps({each.name: each.default for each in parameters})
         if (tune_on := excerpt_to_tune_on(path, feed, excerpt)) is not path:
-            self._excerpt = Contouring(
+            self.excerpt = Contouring(
                 robot,
                 tune_on,
                 controller,
@@ -103,7 +102,7 @@ class Contouring(Task):
             )
 
     def plan(self, params: Params) -> FeedPlan:
-        """The last plan is kept, since every block of an episode asks for it."""
+        """The last plan is kept, since every part of an episode asks for it."""
         limits, planned = {name: params[name] for name in _PLANNED}, self._planned
         if not planned or planned[0] != tuple(limits.values()):
             planned = tuple(limits.values()), plan_feed(self.path, feed=self.feed, **limits)
@@ -111,13 +110,7 @@ class Contouring(Task):
         return planned[1]
 
     def reference(self, params: Params) -> Array:
-        plan = self.plan(params)
-        return self._reference_at(plan, slice(0, self._steps(plan)), params["feedforward_shift"])
-
-    def reference_blocks(self, params: Params) -> tuple[int, Iterable[Array]]:
-        plan, shift = self.plan(params), params["feedforward_shift"]
-        steps = self._steps(plan)
-        return steps, (self._reference_at(plan, rows, shift) for rows in self._block_rows(steps))
+        return self.reference_part(params, slice(0, self.episode_steps(params)))
 
     def score(self, trace: Trace, params: Params) -> tuple[float, dict[str, float]]:
         tool, nearest = self._contour(trace)
@@ -140,10 +133,6 @@ class Contouring(Task):
         metrics = combined(scores) | {"contour_error_rms": rms}
         del metrics["fitness"]
         return self._with_fitness(metrics)
-
-    @property
-    def for_search(self) -> Task:
-        return self._excerpt or self
 
     def scene(self, episode: Episode) -> Scene:
         tool, nearest = self._contour(episode.trace)
@@ -174,9 +163,9 @@ class Contouring(Task):
         ]
         return [Chart("contour", "Contour error and feed", panels), *super().charts(episode)]
 
-    def _steps(self, plan: FeedPlan) -> int:
-        duration = _LEAD_IN + plan.duration + _DWELL
-        steps, most = round(duration / self.timestep), MAX_STEPS if self._own_cost else _MOST_STEPS
+    def episode_steps(self, params: Params) -> int:
+        duration = _LEAD_IN + self.plan(params).duration + _DWELL
+        steps, most = round(duration / self.timestep), MAX_STEPS if self.own_cost else _MOST_STEPS
         if not 2 <= steps <= most:
             raise WorkbenchError(
                 f"The path's length and feeds make a duration of {duration:.4g} s, which is "
@@ -185,8 +174,8 @@ class Contouring(Task):
             )
         return steps
 
-    def _reference_at(self, plan: FeedPlan, rows: slice, shift: float) -> Array:
-        dt = self.timestep
+    def reference_part(self, params: Params, rows: slice) -> Array:
+        plan, shift, dt = self.plan(params), params["feedforward_shift"], self.timestep
         t = np.arange(rows.start, rows.stop) * dt - _LEAD_IN
         t = np.concatenate([[t[0] - dt], t, [t[-1] + dt]])
         now, shifted = (plan.at(times)[0] + self._offset for times in (t, t + shift))

@@ -11,7 +11,7 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.files import write_atomically
 from workbench.robot.model import Joint, Robot
-from workbench.sim.plant import Motion
+from workbench.sim.mechanism import Motion
 
 
 @dataclass(frozen=True, eq=False)

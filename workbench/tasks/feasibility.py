@@ -21,7 +21,9 @@ class Shortfall:
     serious: bool
 
 
-def shortfalls(robot: Robot, trajectory: Trajectory) -> list[Shortfall]:
+def shortfalls(robot: Robot, trajectory: Trajectory | None) -> list[Shortfall]:
+    if trajectory is None:
+        return []
     every = -(-len(trajectory.t) // _SAMPLES)
     t, q, qd, qdd = (each[::every] for each in vars(trajectory).values())
     dt = every * trajectory.timestep

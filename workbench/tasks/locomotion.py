@@ -8,11 +8,12 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.charts import Chart, Line, Panel
-from workbench.control.cpg import Gait, Servo
+from workbench.control.cpg import Gait, SpeedCommand
 from workbench.errors import WorkbenchError
 from workbench.motion.trajectory import sample_times
 from workbench.parameters import Parameter, Params
 from workbench.robot.model import GRAVITY, Robot
+from workbench.sim.blocks.speed_loop import SpeedLoop
 from workbench.sim.conditions import Conditions
 from workbench.sim.crawler import Crawler
 from workbench.sim.ground import Ground
@@ -41,6 +42,8 @@ class Locomotion(Task):
         "cost_of_transport": "",
     }
     cost_name, cost_unit = "minus the distance in a period", "m"
+    has_fixed_base = False
+    blocks = (SpeedLoop,)
 
     def __init__(
         self,
@@ -56,7 +59,7 @@ class Locomotion(Task):
         cost: CostFunction | None = None,
     ) -> None:
         straight = np.zeros((1, len(robot.driven)))
-        super().__init__(robot, Servo(), timestep, straight, imperfections, cost, parameters)
+        super().__init__(robot, SpeedCommand(), timestep, straight, imperfections, cost, parameters)
         self.gait, self.ground, self.heading = gait, ground, heading
         self._t = sample_times(duration, timestep)
         self.lost_at += math.inf  # a servo that falls behind still crawls

@@ -1,17 +1,21 @@
 """The measures that every task reports, and the cost that a user defines."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from typing import ClassVar
 
 import numpy as np
 
+from workbench.arrays import Array
 from workbench.errors import WorkbenchError
+from workbench.parameters import Params
 from workbench.robot.model import Robot
 from workbench.tasks.episode import Trace, passive_joints
 
 CostFunction = Callable[[Trace, dict[str, float]], float | Mapping[str, float]]
 
-Scores = list[tuple[int, dict[str, float]]]  # the steps and the metrics of each block
+Scores = list[tuple[int, dict[str, float]]]  # the steps and the metrics of each part of an episode
 
 SHARED_UNITS = {
     "effort": "of the limit",
@@ -23,6 +27,22 @@ SHARED_UNITS = {
 _SUMS = ("saturation_time", "ise", "iae", "itae", "contour_error_integral")
 _MEANS = ("chatter", "joint_chatter")
 _ROOTS = ("effort", "rms_error", "contour_error_rms")
+
+
+class ScoredInParts(ABC):
+    """What a task declares, so that a long episode need not be in memory at once."""
+
+    may_be_split: ClassVar[bool] = True
+
+    @abstractmethod
+    def episode_steps(self, params: Params) -> int: ...
+
+    @abstractmethod
+    def reference_part(self, params: Params, rows: slice) -> Array: ...
+
+    @abstractmethod
+    def total(self, scores: Scores) -> tuple[float, dict[str, float]]:
+        """The cost and the metrics of an episode, from the metrics of its parts."""
 
 
 def shared_metrics(robot: Robot, trace: Trace) -> dict[str, float]:
@@ -41,9 +61,9 @@ def shared_metrics(robot: Robot, trace: Trace) -> dict[str, float]:
 
 
 def combined(scores: Scores) -> dict[str, float]:
-    """Each metric over all the blocks. One that is no sum, mean or RMS takes its largest value.
+    """Each metric over all the parts. One that is no sum, mean or RMS takes its largest value.
 
-    `joint_chatter` is then an upper bound, since the worst joint may differ between blocks.
+    `joint_chatter` is then an upper bound, since the worst joint may differ between parts.
     """
     steps, metrics = [count for count, _ in scores], {}
     for name in scores[0][1]:

@@ -37,7 +37,7 @@ class PoseTracking(Tracking):
         "orientation_error_max_deg": "°",
     }
     cost_name, cost_unit = "pose error", "m"
-    scores_in_blocks = False
+    may_be_split = False
 
     def __init__(
         self,

@@ -1,7 +1,7 @@
 """Following a trajectory in joint space, and answering a step."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,10 +12,9 @@ from workbench.motion.trajectory import Trajectory, sample_times
 from workbench.parameters import Params
 from workbench.robot.model import Robot
 from workbench.robot.nominal import inverse_dynamics
-from workbench.sim.self_collision import warn_of_collision
+from workbench.tasks.capabilities import is_arm
 from workbench.tasks.episode import Episode, Trace
-from workbench.tasks.feasibility import Shortfall, shortfalls
-from workbench.tasks.metrics import CostFunction, Scores, combined
+from workbench.tasks.metrics import CostFunction, ScoredInParts, Scores, combined
 from workbench.tasks.pictures import Scene
 from workbench.tasks.step_metrics import STEP_UNITS, step_metrics
 from workbench.tasks.task import Task
@@ -25,7 +24,7 @@ _STEP_SIZE = {"rad": 0.1, "m": 0.01}
 _STEP_DURATION = 1.0  # s
 
 
-class Tracking(Task):
+class Tracking(Task, ScoredInParts):
     """Follow `trajectory`. The cost is the ISE summed over the joints.
 
     `feedforward` is the effort that the nominal model needs along the trajectory: "none",
@@ -40,7 +39,7 @@ class Tracking(Task):
         "peak_error": "rad",
     }
     cost_name, cost_unit = "ISE", "rad²·s"
-    scores_in_blocks = True
+    trajectory: Trajectory
 
     def __init__(
         self,
@@ -67,20 +66,15 @@ class Tracking(Task):
     def reference(self, params: Params) -> Array:
         return self._reference
 
-    def reference_blocks(self, params: Params) -> tuple[int, Iterable[Array]]:
-        reference = self.reference(params)
-        blocks = self._block_rows(len(reference)) if self.scores_in_blocks else [slice(None)]
-        return len(reference), (reference[rows] for rows in blocks)
+    def episode_steps(self, params: Params) -> int:
+        return len(self.reference(params))
+
+    def reference_part(self, params: Params, rows: slice) -> Array:
+        return self.reference(params)[rows]
 
     def total(self, scores: Scores) -> tuple[float, dict[str, float]]:
         metrics = combined(scores)
         return metrics["ise"], metrics
-
-    def shortfalls(self) -> list[Shortfall]:
-        return shortfalls(self.robot, self.trajectory)
-
-    def warn_of_collision(self) -> None:
-        warn_of_collision(self.robot, self.trajectory.t, self.trajectory.q)
 
     def running_cost(self, error: Array) -> float:
         return float(np.vdot(error, error)) * self.timestep
@@ -114,27 +108,47 @@ class Tracking(Task):
         sizes = np.minimum([size or _STEP_SIZE[j.unit] for j in joints], np.maximum(up, down) / 2)
         t = sample_times(max(_STEP_DURATION, self.trajectory.t[-1] if size else 0), self.timestep)
         q = start + np.outer(t > 0, np.where(up >= down, sizes, -sizes))
-        task = StepResponse(
-            self.robot,
-            Trajectory(t, q, np.zeros_like(q), np.zeros_like(q)),
-            self.controller,
-            feedforward=self.feedforward,
-            imperfections=self.imperfections,
-            cost=self._own_cost if size else None,
+        step = Trajectory(t, q, np.zeros_like(q), np.zeros_like(q))
+        return StepResponse.like(self, step, self.own_cost if size else None)
+
+    @classmethod
+    def like(cls, task: Task, trajectory: Trajectory, cost: CostFunction | None = None) -> Self:
+        """The loop of another task, settled at the start of a `trajectory` of its own."""
+        tracking = cls(
+            task.robot,
+            trajectory,
+            task.controller,
+            feedforward=task.feedforward,
+            imperfections=task.imperfections,
+            cost=cost,
         )
-        task.poses = self.poses  # so that both tasks have the same defaults and bounds
-        return task
+        tracking.poses = task.poses  # so that the controller is told the same Setup
+        tracking.blocks, tracking.starts_settled = task.blocks, True
+        return tracking
 
 
 class StepResponse(Tracking):
     """Tracking of a reference that jumps once, after its first row."""
 
     units = Tracking.units | STEP_UNITS
-    scores_in_blocks = False
+    may_be_split = False
 
     def score(self, trace: Trace, params: Params) -> tuple[float, dict[str, float]]:
         ise, metrics = super().score(trace, params)
         return ise, step_metrics(trace.q[1:], trace.ref[0], trace.ref[-1], trace.dt) | metrics
+
+
+def step_response(task: Task, size: float | None = None) -> Task:
+    """The same loop answering a step, where that has a meaning."""
+    if not isinstance(task, Tracking):
+        raise WorkbenchError(
+            f"A {type(task).__name__} task has no step response: its parameters are not gains."
+        )
+    if not is_arm(task):
+        raise WorkbenchError(
+            f"{type(task).__name__} changes the plant, so it has no step response."
+        )
+    return task.step_response(size)
 
 
 def _check(robot: Robot, trajectory: Trajectory) -> None:

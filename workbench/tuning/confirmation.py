@@ -11,6 +11,7 @@ from workbench.runs.result import Result, read_result
 from workbench.runs.run import Run
 from workbench.runs.trial import INFEASIBLE, Outcome, Trial
 from workbench.scenario.scenario import Scenario
+from workbench.tasks.capabilities import can_compile
 from workbench.tuning.check import judge_of
 from workbench.tuning.objective import Objective, evaluate, objective_of
 from workbench.verdict.judge import Judge
@@ -112,8 +113,7 @@ class _Field:
     def search_was_exact(self) -> bool:
         """Whether it ran in PyBullet, and took no short cut on the corners."""
         task = self.scenario.task
-        law = task.kernel_form(self.plan.start, task.setup(self.scenario.conditions))
-        was_compiled = self.plan.may_compile and law is not None
+        was_compiled = self.plan.may_compile and can_compile(task)
         return not was_compiled and not self.objective.corners
 
     def _new_candidate(self, number: int) -> "_Candidate":

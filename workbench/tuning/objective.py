@@ -15,7 +15,9 @@ from workbench.scenario.scenario import Scenario
 from workbench.sim.closed_loop import Hopeless
 from workbench.sim.conditions import Conditions
 from workbench.tasks.episode import Episode
+from workbench.tasks.simulation import reference_parts
 from workbench.tasks.task import Task
+from workbench.tasks.tracking import step_response
 from workbench.verdict import margins
 from workbench.verdict.manoeuvres import REST_UNITS, manoeuvres_for
 from workbench.verdict.plants import Corners
@@ -175,9 +177,9 @@ def evaluate(task: Task, item: tuple[Objective, Params, float]) -> Outcome:
 
 def default_timeout(scenario: Scenario, plants: int = 1) -> float:
     """Seconds after which a trial counts as hung: time to compile, and 5 ms for every step."""
-    return round(60 + 0.005 * plants * scenario.task.reference_blocks(scenario.defaults)[0])
+    return round(60 + 0.005 * plants * reference_parts(scenario.task, scenario.defaults)[0])
 
 
 @functools.lru_cache(maxsize=1)
 def _step_response(task: Task) -> Task:
-    return task.step_response()
+    return step_response(task)

@@ -35,7 +35,7 @@ def designed_parameters(
 
     def peaks(parameters: list[Parameter]) -> Array:
         """Above the loop's pace. One below it comes of too little kd, never of too much."""
-        slowest = task.setup(corners.light).pace.min()
+        slowest = task.setup(corners.light).natural_frequency.min()
         return quick_peaks(task, values(parameters), corners, slowest)
 
     allowed = np.logical_and.accumulate([peaks(design(each)) <= aim for each in _BOLDNESS])

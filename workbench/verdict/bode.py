@@ -6,7 +6,6 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.charts import Band, Chart, Line, Panel
-from workbench.control.controller import linearised
 from workbench.parameters import Params
 from workbench.tasks.task import Task
 from workbench.verdict.linear_loop import LinearLoop
@@ -30,8 +29,8 @@ def bode_charts(task: Task, plants: Plants, params: Params) -> list[Chart]:
     omega = min((loop.frequencies for loop in loops), key=max)[:-1]
     gains, phases = [], []
     for loop in loops:
-        for law in linearised(task.controller, params, loop.setup):
-            gain, phase = gain_and_phase(loop.sensitivity(law), loop)
+        for model in loop.models(params):
+            gain, phase = gain_and_phase(model.sensitivity(), loop)
             gains += list(_resampled(gain, loop.frequencies, omega))
             phases += list(_resampled(phase, loop.frequencies, omega))
 
@@ -48,7 +47,7 @@ def gain_and_phase(sensitivity: Array, loop: LinearLoop) -> tuple[Array, Array]:
     """In dB and degrees. The phase is within -270° to 90° where a loop usually crosses over."""
     response = 1 / sensitivity - 1
     phase = np.degrees(np.unwrap(np.angle(response)))
-    anchor = phase[..., [np.searchsorted(loop.frequencies, 2 * loop.setup.pace.min())]]
+    anchor = phase[..., [np.searchsorted(loop.frequencies, 2 * loop.setup.natural_frequency.min())]]
     gain = 20 * np.log10(np.maximum(np.abs(response), 1e-6))
     return gain, phase - 360 * np.round((anchor + 90) / 360)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.parameters import Params
+from workbench.tasks.feasibility import shortfalls
 from workbench.tasks.task import Task
 from workbench.verdict.assumptions import assumptions_of
 from workbench.verdict.examination import Examination, Findings, examine
@@ -128,7 +129,11 @@ class Judge:
             largest_pole=max((each.pole for each in margins), default=None),
             margins=self._by_joint(worst([each.figures for each in margins]) if margins else {}),
             rest=self._by_joint(worst_rest),
-            notes=[each.message for each in self._task.shortfalls() if not each.serious],
+            notes=[
+                each.message
+                for each in shortfalls(self._task.robot, self._task.trajectory)
+                if not each.serious
+            ],
             assumptions=self._assumptions(),
         )
         return self._with_tolerances(verdict) if thorough else verdict

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.control.controller import linearised
+from workbench.verdict.margins import linearised
 from workbench.errors import WorkbenchError, listed
 from workbench.parameters import Params
 from workbench.sim.conditions import Conditions
@@ -87,7 +87,7 @@ def limits_for(
 
 def integrating_joints(task: Task, params: Params) -> Array:
     """For each driven joint, whether its law is known to have an integral."""
-    laws = linearised(task.controller, params, task.setup(Conditions()))
+    laws = linearised(task, params, Conditions())
     return laws[0].ki > 0 if laws else np.zeros(len(task.robot.driven), bool)
 
 

@@ -77,9 +77,7 @@ class Manoeuvre:
         q = np.pad(approach.q, more, "edge")
         t = np.arange(len(q)) * task.timestep
         held = Trajectory(t, q, np.pad(approach.qd, more), np.pad(approach.qdd, more))
-        tracking = Tracking(task.robot, held, task.controller, feedforward=task.feedforward)
-        tracking.poses = task.poses  # so that the controller is told the same Setup
-        return tracking
+        return Tracking.like(task, held)
 
 
 @functools.lru_cache(maxsize=4)

@@ -8,12 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.control.controller import LinearGains, linearised
+from workbench.control.joint_law import JointLaw, LinearGains
 from workbench.parameters import Params
 from workbench.robot.tree import state_order
+from workbench.sim.blocks import assemble
 from workbench.sim.conditions import Conditions
+from workbench.tasks.capabilities import is_arm, known_law
+from workbench.tasks.loop import loop_for, setup_for
 from workbench.tasks.task import Task
-from workbench.verdict.linear_loop import LinearLoop
+from workbench.verdict.linear_loop import LinearLoop, LoopModel
 from workbench.verdict.plants import Corners
 from workbench.verdict.poses import poses_for
 
@@ -41,7 +44,20 @@ class Margins:
 
 
 def has_margins(task: Task, params: Params) -> bool:
-    return task.is_arm and bool(linearised(task.controller, params, task.setup(Conditions())))
+    law, setup = known_law(task), setup_for(task, Conditions())
+    return bool(law and is_arm(task) and law.block(params, setup).linear_models())
+
+
+def left_out(task: Task, params: Params, plant: Conditions) -> list[str]:
+    """The names of the loop's blocks that have no linear model, and that its margins ignore."""
+    blocks = assemble(loop_for(task, params, plant), law=None)
+    return [type(block).__name__ for block in blocks if not block.linear_models()]
+
+
+def linearised(task: Task, params: Params, plant: Conditions) -> list[LinearGains]:
+    """The PID gains between which the law acts, the steepest first. Empty if it is not known."""
+    law = known_law(task)
+    return law.linearised(params, setup_for(task, plant)) if isinstance(law, JointLaw) else []
 
 
 @functools.lru_cache(maxsize=8)
@@ -53,13 +69,13 @@ def loop_of(task: Task, plant: Conditions, corners: Corners, points: int) -> Lin
 def margins_of(task: Task, params: Params, plant: Conditions, corners: Corners) -> Margins:
     """The figures are of the usual poses, and the poles of the extreme ones too."""
     loop = loop_of(task, plant, corners, FINE)
-    laws = _laws(task, params, loop)
-    sensitivity = np.concatenate([loop.sensitivity(law) for law in laws])
+    models = loop.models(params)
+    sensitivity = np.concatenate([model.sensitivity() for model in models])
     figures = figures_of(sensitivity, loop.frequencies)
     peak_hz = loop.frequencies[np.abs(sensitivity).max(axis=0).argmax(axis=1)] / (2 * math.pi)
 
-    cases = [(law, pose) for law in laws for pose in range(len(loop.poses))]
-    poles = [_largest_pole(loop, *case) for case in cases]
+    cases = [(model, pose) for model in models for pose in range(len(loop.poses))]
+    poles = [_largest_pole(*case) for case in cases]
     unstable: dict[str, float] = {}
     for k in np.argsort(poles):
         if _growth_rate(poles[k], loop):
@@ -95,8 +111,8 @@ def _quick_sensitivities(
         loop_of(task, p, corners, COARSE) for p in dict.fromkeys((corners.light, corners.heavy))
     ]
     for loop in loops:
-        for law in _laws(task, params, loop):
-            yield loop.sensitivity(law), loop.frequencies
+        for model in loop.models(params):
+            yield model.sensitivity(), loop.frequencies
 
 
 def quick_growth_rate(task: Task, params: Params, corners: Corners) -> float:
@@ -105,31 +121,45 @@ def quick_growth_rate(task: Task, params: Params, corners: Corners) -> float:
     A low sensitivity peak does not prove stability. Too much gain shows first on the light plant,
     and too little on the heavy one, at the pose where the slow poles grow fastest.
     """
-    light, steep, pose = _highest_gain(task, params, corners, 1.0)
-    fast = _growth_rate(_largest_pole(light, steep, pose), light)
+    light, steep, pose = _highest_gain(task, params, corners)
+    fast = _growth_rate(_largest_pole(steep, pose), light)
     heavy = loop_of(task, corners.heavy, corners, COARSE)
-    flat = _laws(task, params, heavy)[-1]
-    pose = int(heavy.slow_growth(flat).argmax())
-    return max(fast, _growth_rate(_largest_pole(heavy, flat, pose), heavy))
+    pose = int(_slow_growth(heavy, linearised(task, params, corners.heavy)[-1]).argmax())
+    return max(fast, _growth_rate(_largest_pole(heavy.models(params)[-1], pose), heavy))
 
 
 def overdriven_joints(task: Task, params: Params, corners: Corners, gain: float) -> Array:
-    """Which joints would oscillate faster than the loop's pace with `gain` times their gains."""
-    loop, law, pose = _highest_gain(task, params, corners, gain)
-    growing = _growing_joints(task, loop, law, pose)
+    """Which joints would oscillate above their natural frequency with `gain` times their gains."""
+    loop, model, pose = _highest_gain(task, params, corners)
+    growing = _growing_joints(task, loop, model.times(gain), pose)
     hertz = np.array([growing.get(joint, 0.0) for joint in loop.setup.joints])
-    return 2 * math.pi * hertz > loop.setup.pace
+    return 2 * math.pi * hertz > loop.setup.natural_frequency
 
 
 def _highest_gain(
-    task: Task, params: Params, corners: Corners, gain: float
-) -> tuple[LinearLoop, LinearGains, int]:
-    """The light plant, the steepest law times `gain`, and the pose where its kd acts most."""
+    task: Task, params: Params, corners: Corners
+) -> tuple[LinearLoop, LoopModel, int]:
+    """The light plant, its model of the highest gain, and the pose where its kd acts most."""
     loop = loop_of(task, corners.light, corners, COARSE)
-    law = LinearGains(*(gain * each for each in _laws(task, params, loop)[0]))
-    n = len(law.kd)
-    crossovers = np.linalg.eigvals(loop.mobility[:, :n, :n] * law.kd).real.max(axis=1)
-    return loop, law, int(crossovers.argmax())
+    kd, n = linearised(task, params, corners.light)[0].kd, loop.driven
+    crossovers = np.linalg.eigvals(loop.mobility[:, :n, :n] * kd).real.max(axis=1)
+    return loop, loop.models(params)[0], int(crossovers.argmax())
+
+
+def _slow_growth(loop: LinearLoop, gains: LinearGains) -> Array:
+    """At each pose, the largest real part of a pole, were there no sampling and no lags."""
+    n, free = loop.driven, len(loop.arm.damping)
+    driven = np.eye(free, n)
+    stiffness = loop.arm.stiffness + driven * (gains.kp + gains.kv) @ driven.T
+    damping = np.diag(loop.arm.damping) + driven * gains.kd @ driven.T
+    rates = np.zeros((len(loop.poses), 2 * free + n, 2 * free + n))
+    q, v, integral = slice(free), slice(free, 2 * free), slice(2 * free, None)
+    rates[:, q, v] = np.eye(free)
+    rates[:, v, q], rates[:, v, v] = -loop.mobility @ stiffness, -loop.mobility @ damping
+    rates[:, v, integral] = loop.mobility @ driven
+    rates[:, integral, q] = -(driven * gains.ki).T
+    rates[:, integral, integral] = -np.diag(gains.ki == 0).astype(float)  # idle: out of the way
+    return np.linalg.eigvals(rates).real.max(axis=1)
 
 
 def worst(figures: Sequence[dict[str, Array]]) -> dict[str, Array]:
@@ -145,14 +175,8 @@ def _worse(name: str) -> Callable[..., Array]:
     return np.max if name == "sensitivity_peak" else np.min
 
 
-def _laws(task: Task, params: Params, loop: LinearLoop) -> list[LinearGains]:
-    """The steepest first."""
-    laws = linearised(task.controller, params, loop.setup)
-    return [LinearGains(*(loop.plant.loop_gain * gain for gain in law)) for law in laws]
-
-
-def _largest_pole(loop: LinearLoop, law: LinearGains, pose: int) -> float:
-    return float(np.abs(np.linalg.eigvals(loop.closed(law, pose))).max())
+def _largest_pole(model: LoopModel, pose: int) -> float:
+    return float(np.abs(np.linalg.eigvals(model.closed(pose))).max())
 
 
 def _growth_rate(pole: float, loop: LinearLoop) -> float:
@@ -198,8 +222,8 @@ def _at_crossings(signal: Array, values: Array) -> Array:
     return values[..., :-1] + share * np.diff(values)
 
 
-def _growing_joints(task: Task, loop: LinearLoop, law: LinearGains, pose: int) -> dict[str, float]:
-    poles, modes = np.linalg.eig(loop.closed(law, pose))
+def _growing_joints(task: Task, loop: LinearLoop, model: LoopModel, pose: int) -> dict[str, float]:
+    poles, modes = np.linalg.eig(model.closed(pose))
     inertia = loop.arm.mass[pose].diagonal()
     joints: dict[str, float] = {}
     names = [joint.name for joint in state_order(task.robot)]

@@ -10,6 +10,7 @@ from workbench.errors import WorkbenchError, require_non_negative, unknown, warn
 from workbench.parameters import number
 from workbench.tasks.step_metrics import STEP_UNITS
 from workbench.tasks.task import Task
+from workbench.tasks.tracking import step_response
 from workbench.verdict.manoeuvres import REST_UNITS
 from workbench.verdict.margins import MARGIN_UNITS
 
@@ -68,7 +69,7 @@ def requirements_for(task: Task, given: Iterable[tuple[str, float | str]]) -> Re
         require_non_negative(**{name: limit})
         (requirements.lower if is_lower else requirements.upper)[name] = limit
     if needs_step(task, requirements.names):
-        task.step_response()  # raises where there is none
+        step_response(task)  # raises where there is none
     return requirements
 
 

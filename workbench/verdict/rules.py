@@ -9,6 +9,7 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.sim.conditions import Conditions, Range
 from workbench.tasks.episode import Episode, passive_joints
+from workbench.tasks.feasibility import shortfalls
 from workbench.tasks.task import Task
 from workbench.verdict.faults import Cure, Fault
 from workbench.verdict.limits import Limits
@@ -118,14 +119,14 @@ class Rules:
                 yield Fault("lags", joint.name, what, Cure.STIFFEN, excess)
 
     def _calm(self, joint: int, hertz: float) -> Cure:
-        """Trouble above the loop's own pace comes of too much gain, and below, of too little."""
-        is_fast = 2 * math.pi * hertz > self.task.setup(self.plant).pace[joint]
+        """Trouble above the natural frequency comes of too much gain, and below, of too little."""
+        is_fast = 2 * math.pi * hertz > self.task.setup(self.plant).natural_frequency[joint]
         return Cure.LOWER if is_fast else Cure.DAMP
 
 
 def task_faults(task: Task, ranges: Mapping[str, Range]) -> list[str]:
     """What is wrong whatever the parameters are."""
-    reasons = [shortfall.message for shortfall in task.shortfalls() if shortfall.serious]
+    reasons = [each.message for each in shortfalls(task.robot, task.trajectory) if each.serious]
     if task.is_arm and ranges.get("payload", (0, 0))[1] > 0 and not _carries_tool(task):
         reasons.append(
             f"no driven joint carries the payload, which is on {task.robot.tool}, so no plant "

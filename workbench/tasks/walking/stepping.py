@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.control.controller import VELOCITY
+from workbench.chain.running import VELOCITY
 from workbench.control.gaits import Pattern, foot_load, foot_path, leg_phases
 from workbench.errors import WorkbenchError
 from workbench.motion.trajectory import Trajectory

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.chain.running import POSITION
 from workbench.charts import Chart
-from workbench.control.controller import POSITION, Controller
+from workbench.control.controller import Controller
 from workbench.control.gaits import PATTERNS, LegPD, pattern_for
 from workbench.errors import WorkbenchError, require_positive
 from workbench.motion.trajectory import Trajectory, sample_times
@@ -43,6 +44,7 @@ class Walking(Task):
 
     units = Task.units | WALK_UNITS
     cost_name, cost_unit = "minus the speed", "m/s"
+    has_fixed_base = False
 
     def __init__(
         self,
@@ -78,7 +80,7 @@ class Walking(Task):
 
     @property
     def cost_label(self) -> str:
-        if self.speed and not self._own_cost:
+        if self.speed and not self.own_cost:
             return f"cost of transport at {self.speed:g} m/s"
         return super().cost_label
 

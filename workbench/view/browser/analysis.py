@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.control.controller import linearised
 from workbench.parameters import Params, checked
 from workbench.sim.conditions import Conditions
 from workbench.verdict.bode import gain_and_phase
@@ -72,8 +71,7 @@ class Analyser:
 
     def _bode(self, params: Params, plant: Conditions) -> tuple[Array, Array, Array]:
         loop = loop_of(self._task, plant, self._corners, FINE)
-        laws = linearised(self._task.controller, params, loop.setup)
-        cases = np.concatenate([loop.sensitivity(law) for law in laws])
+        cases = np.concatenate([model.sensitivity() for model in loop.models(params)])
         worst = np.abs(cases).max(axis=2).argmax(axis=0)
         gain, phase = gain_and_phase(cases[worst, np.arange(len(worst))], loop)
         return loop.frequencies / (2 * math.pi), gain, phase

@@ -10,6 +10,7 @@ from workbench.optimize import METHODS
 from workbench.optimize.functions import FUNCTIONS
 from workbench.scenario.catalogue import BUILT_IN, summary
 from workbench.scenario.scenario import Scenario, load
+from workbench.sim.blocks import choices
 from workbench.sim.conditions import IMPERFECTIONS
 
 
@@ -20,12 +21,18 @@ def main(args: Namespace) -> dict[str, Any]:
 def _everything() -> dict[str, Any]:
     scenarios = {name: summary(script) for name, script in BUILT_IN.items()}
     controllers = {name: (law.__doc__ or "").splitlines()[0] for name, law in CONTROLLERS.items()}
+    blocks = {
+        f"{setting}={name}": (kind.__doc__ or "").partition("\n")[0]
+        for setting, kinds in choices().items()
+        for name, kind in kinds.items()
+    }
     optimizers = {
         name: {"summary": method.summary, "options": method.options}
         for name, method in METHODS.items()
     }
     table(["Scenario", ""], scenarios.items())
     table(["Controller", ""], controllers.items())
+    table(["Block", ""], blocks.items())
     table(
         ["Optimiser", "", "Options"],
         [(name, method.summary, ", ".join(method.options)) for name, method in METHODS.items()],
@@ -35,6 +42,7 @@ def _everything() -> dict[str, Any]:
     return {
         "scenarios": scenarios,
         "controllers": controllers,
+        "blocks": blocks,
         "optimizers": optimizers,
         "functions": [*FUNCTIONS],
     }
@@ -57,7 +65,10 @@ def _scenario(scenario: Scenario) -> dict[str, Any]:
             for p in scenario.parameters
         ],
     )
-    table(["Setting", "Value"], scenario.settings.items())
+    table(
+        ["Setting", "Value", "Unit"],
+        [(name, value, scenario.units.get(name, "")) for name, value in scenario.settings.items()],
+    )
     table(
         ["Imperfection", "From", "To", "Unit", ""],
         [
@@ -70,6 +81,7 @@ def _scenario(scenario: Scenario) -> dict[str, Any]:
         "scenario": scenario.name,
         "parameters": [dataclasses.asdict(parameter) for parameter in scenario.parameters],
         "settings": scenario.settings,
+        "units": scenario.units,
         "imperfections": scenario.imperfections,
         "budget": scenario.budget,
     }

@@ -1,9 +1,9 @@
-"""What every simulated machine offers to the control loop."""
+"""A mechanism: the links and joints that a chain's motors move, on a base or on the floor."""
 
 from dataclasses import dataclass
 from typing import Protocol
 
-from workbench.arrays import Array
+from workbench.arrays import Array, Records
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +29,17 @@ class Observation:
     trunk_velocity: Array | None = None  # (6,): linear, then angular, in the world's axes
 
 
-class Plant(Protocol):
+class Mechanism(Protocol):
     q: Array  # the driven joints' true positions and velocities now, updated in place
     qd: Array
 
-    def step(self, command: Array) -> bool:
-        """Advance one timestep. False, without advancing, if the command or state is not sane.
+    def step(self, signals: Records) -> bool:
+        """Advance one timestep under the chain's `signals`.
 
-        `command` must be a contiguous array of floats, one for each driven joint.
+        False, without advancing, if an effort or the state is not sane.
         """
+
+    def observe(self) -> Observation: ...
 
     def positions(self, first: int) -> Array:
         """The driven joints' positions at the steps taken so far, from step `first` on."""

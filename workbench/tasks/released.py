@@ -1,0 +1,12 @@
+"""Methods that tasks were released with, and that are now functions beside them."""
+
+from workbench.tasks.capabilities import is_arm, tunes_gains
+from workbench.tasks.loop import setup_for
+from workbench.tasks.simulation import simulate
+
+
+class ReleasedMethods:
+    run = simulate
+    setup = setup_for
+    is_arm = property(is_arm)
+    tunes_gains = property(tunes_gains)
