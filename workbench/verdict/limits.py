@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.verdict.margins import linearised
 from workbench.errors import WorkbenchError, listed
 from workbench.parameters import Params
 from workbench.sim.conditions import Conditions
 from workbench.tasks.task import Task
+from workbench.verdict.margins import linearised
 from workbench.verdict.requirements import MORE_IS_BETTER, Requirements
 
 PEAK_LIMIT = 2.0
