@@ -9,9 +9,10 @@ from workbench.arrays import Array
 from workbench.parameters import Params, checked
 from workbench.sim.conditions import Conditions
 from workbench.verdict.bode import gain_and_phase
+from workbench.verdict.limits import limits_for
 from workbench.verdict.margins import FINE, has_margins, loop_of, margins_of, quick_growth_rate
 from workbench.verdict.plants import Plants
-from workbench.verdict.rules import Rules, limits_for
+from workbench.verdict.rules import Rules
 from workbench.view.render.clip import Clip
 from workbench.view.render.replay import Replay
 
@@ -42,8 +43,7 @@ class Analyser:
         self._replay, self._task = replay, replay.scenario.task
         self._corners = Plants.of(replay.scenario).corners
         required = replay.run.plan.requirements if replay.run else {}
-        limits = limits_for(self._task, replay.params, self._corners.light, required)
-        self._rules = Rules(self._task, self._corners, limits)
+        self._limits = limits_for(self._task, replay.params, self._corners.light, required)
 
     def worst_plant(self) -> Conditions:
         """Of the replay's plants, the one that decides its score."""
@@ -57,7 +57,8 @@ class Analyser:
         if not has_margins(self._task, params):
             return Analysis(None)
         margins = margins_of(self._task, params, plant, self._corners)
-        doubts = [fault.what for fault in self._rules.of_margins(margins)]
+        faults = Rules(self._task, plant, self._limits).of_margins(margins)
+        doubts = [fault.what for fault in faults]
         if quick_growth_rate(self._task, params, self._corners):
             doubts.insert(0, "it is unstable on another plant within the scenario's imperfections")
         hertz, gain, phase = self._bode(params, plant)
@@ -65,7 +66,9 @@ class Analyser:
 
     def with_episode(self, analysis: Analysis, params: Params, plant: Conditions) -> Analysis:
         episode = self._task.run(params, plant, compiled=True)
-        faults = [] if episode.failure else self._rules.of_chatter(episode)
+        faults = (
+            [] if episode.failure else Rules(self._task, plant, self._limits).of_chatter(episode)
+        )
         doubts = tuple(fault.what for fault in faults)
         return Analysis(analysis.stability, self._replay.clip(episode), doubts[:1])
 
