@@ -151,7 +151,7 @@ def test_chained_mimics_and_the_tool(urdf):
         ('"revolute"', '"ball"', "type 'ball'"),
         ('name="base"', 'name="arm"', "another link"),
         ("</joint>", '<mimic joint="x"/></joint>', "no such joint"),
-        ("robot", "sdf", "no URDF"),
+        ("robot", "html", "no URDF"),
     ],
 )
 def test_a_broken_file_is_refused_with_the_place(pendulum, old, new, message):

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from workbench.robot.model import Robot, Shape
 from workbench.robot.solids import triangles
 
 _DIRECTIONS = 200  # in which a hull keeps its outermost point. A ball would be out by 2 %.
+_MANY_BALLS = 20
 _SIDES = 24  # of a cylinder
 
 
@@ -70,13 +72,33 @@ def body_poses(robot: Robot, configuration: Array) -> Array:
 
 def outermost(points: Array) -> Array:
     """Those of `points` (n, 3) that stand for their convex hull."""
-    height = np.linspace(-1, 1, _DIRECTIONS)
-    turn = np.pi * (3 - np.sqrt(5)) * np.arange(_DIRECTIONS)  # a Fibonacci lattice
-    ring = np.sqrt(1 - height**2)
-    directions = np.column_stack([ring * np.cos(turn), ring * np.sin(turn), height])
     # Scaled to a cube, so that a slender link keeps the points of its sides too.
     scaled = points / np.ptp(points, axis=0).clip(1e-9)
-    return points[np.unique([(scaled @ direction).argmax() for direction in directions])]
+    return points[np.unique([(scaled @ direction).argmax() for direction in _directions()])]
+
+
+def with_few_balls(hulls: Sequence[Hull], kept: Collection[Hull]) -> tuple[Hull, ...]:
+    """Where there are many balls, those of each body give way to one hull, but for the `kept`.
+
+    PyBullet needs a link for each ball, and a robot may have only 128.
+    """
+    balls = [hull for hull in hulls if hull.radius and hull not in kept]
+    if len(balls) <= _MANY_BALLS:
+        return tuple(hulls)
+    wrapped = []
+    for body in dict.fromkeys(ball.body for ball in balls):
+        own = [ball for ball in balls if ball.body == body]
+        points = np.concatenate([ball.points + ball.radius * _directions() for ball in own])
+        wrapped.append(Hull(own[0].link, body, outermost(points)))
+    return (*(hull for hull in hulls if hull not in balls), *wrapped)
+
+
+def _directions() -> Array:
+    """Unit vectors (n, 3), evenly spread on a Fibonacci lattice."""
+    height = np.linspace(-1, 1, _DIRECTIONS)
+    turn = np.pi * (3 - np.sqrt(5)) * np.arange(_DIRECTIONS)
+    ring = np.sqrt(1 - height**2)
+    return np.column_stack([ring * np.cos(turn), ring * np.sin(turn), height])
 
 
 def _points(shape: Shape) -> Array:

@@ -17,7 +17,9 @@ from workbench.robot.loading import inertias, repair, settings
 from workbench.robot.loading.mass import with_total_mass
 from workbench.robot.loading.mounting import warn_if_mobile
 from workbench.robot.loading.settings import Names, PerJoint, named_values
+from workbench.robot.loading.shapes import StandIns
 from workbench.robot.loading.tool import default_tool, warn_of_idle_tool
+from workbench.robot.mjcf import description as mjcf
 from workbench.robot.model import Robot
 from workbench.robot.urdf.description import robot_from
 from workbench.robot.urdf.looks import Looks
@@ -25,6 +27,13 @@ from workbench.robot.urdf.macros import plain_urdf
 from workbench.robot.urdf.markup import parse
 
 XacroArgs = str | Mapping[str, str] | None  # as text "name:value,name:value"
+
+_SUFFIXES = (".urdf", ".xacro", ".xml", ".mjcf")
+_OTHER_FORMATS = {  # by the first element
+    "sdf": "this is SDF, Gazebo's format, which is not read. Use the URDF that it was made from, "
+    "or convert it: to URDF with ROS's sdformat_urdf, or to MJCF with Gazebo's sdformat-mjcf.",
+    "mujocoinclude": "this is only a part of an MJCF model. Give the file that includes it.",
+}
 
 
 def load_robot(
@@ -41,7 +50,7 @@ def load_robot(
     hold_weak: bool = False,
     **drive: PerJoint | None,
 ) -> Robot:
-    """A built-in model by name, or a URDF or xacro file. Its faults are mended, with a warning.
+    """A built-in model by name, or a URDF, xacro or MJCF file. Faults are mended with a warning.
 
     `joints` are driven (by default all), `passive` ones swing freely, and the rest are held.
     `tool` is the link that carries the payload and whose path is drawn. `effort` (N·m or N) and
@@ -57,13 +66,13 @@ def load_robot(
     path = _file(source)
     drives = settings.drive_settings({"effort": effort, "rotor_inertia": rotor_inertia, **drive})
     with _sound_arithmetic(path):
-        whole, looks = _read(path, xacro_args, floating_base)
+        whole, stand_ins = _read(path, xacro_args, floating_base)
         if tool and tool not in whole.link_index:
             raise unknown("tool link", tool, whole.link_index)
         selected = settings.selected(whole, joints, passive)
         robot, to_estimate = settings.with_drives(selected, drives)
         try:
-            given = robot if mass is None else _with_mass(robot, looks, mass)
+            given = robot if mass is None else _with_mass(robot, stand_ins, mass)
             robot = inertias.with_possible_inertias(given, floating_base)
             robot = inertias.with_something_to_move(robot)
         except WorkbenchError as error:
@@ -84,8 +93,17 @@ def load_robot(
         if not floating_base and not is_shipped(first_path(path)):  # their scenarios mount them
             warn_of_idle_tool(robot, usual_tool)
             warn_if_mobile(robot)
-        looks.warn_of_stand_ins("; tuning needs no meshes" if mass is None else ", for mass too")
-        return looks.with_stand_ins(robot)
+        stand_ins.warn("; tuning needs no meshes" if mass is None else ", for mass too")
+        return stand_ins.added_to(robot)
+
+
+def is_robot_file(path: Path) -> bool:
+    """Whether it is named as one, or is XML whatever its name. Its content tells its format."""
+    if path.suffix.lower() in (*_SUFFIXES, ".py"):
+        return path.suffix.lower() != ".py"
+    with contextlib.suppress(OSError), input_file(path).open("rb") as file:
+        return file.read(1000).lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"<")
+    return False
 
 
 def robot_text(source: str | Path, xacro_args: XacroArgs = None) -> tuple[Path, str]:
@@ -101,12 +119,19 @@ def _file(source: str | Path) -> Path:
     return input_file(built_in if str(source).isidentifier() and built_in.is_file() else source)
 
 
-def _read(path: Path, xacro_args: XacroArgs, floating_base: bool) -> tuple[Robot, Looks]:
+def _read(path: Path, xacro_args: XacroArgs, floating_base: bool) -> tuple[Robot, StandIns]:
     text = read_text(path, "robot")
     urdf = plain_urdf(text, path, named_values("xacro_args", xacro_args or {}))
     root = parse(urdf, path, numbered=urdf == text)
-    looks = Looks(root, path)
-    return repair.with_usable_ranges(robot_from(root, looks, floating_base)), looks
+    if root.tag == "mujoco":
+        robot, stand_ins = mjcf.robot_from(root, path, floating_base)
+    elif root.tag == "robot":
+        looks = Looks(root, path)
+        robot, stand_ins = robot_from(root, looks, floating_base), looks.lacking
+    else:
+        usual = f"this is no URDF or MJCF: it starts with <{root.tag}>, not <robot> or <mujoco>."
+        raise root.error(_OTHER_FORMATS.get(root.tag, usual))
+    return repair.with_usable_ranges(robot), stand_ins
 
 
 @contextlib.contextmanager
@@ -121,10 +146,10 @@ def _sound_arithmetic(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _with_mass(robot: Robot, looks: Looks, mass: float) -> Robot:
+def _with_mass(robot: Robot, stand_ins: StandIns, mass: float) -> Robot:
     """Stand-ins count for meshes that are missing, but not for a file with no shapes at all."""
     total = number("mass", mass)
     require_positive(mass=total)
-    solid = with_total_mass(looks.with_stand_ins(robot) if looks.lacks_shapes else robot, total)
+    solid = with_total_mass(stand_ins.added_to(robot) if stand_ins.are_needed else robot, total)
     pairs = zip(solid.links, robot.links, strict=True)
     return replace(robot, links=tuple(replace(new, shapes=old.shapes) for new, old in pairs))

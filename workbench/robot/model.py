@@ -13,6 +13,7 @@ from workbench.arrays import Array
 from workbench.robot.drive import Drive
 
 GRAVITY = 9.81  # m/s², along -z
+MAX_MOVING = 100  # joints. PyBullet's own limit on a body's joints is 128.
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,7 @@ class Link:
     shapes: tuple[Shape, ...] = ()
     collisions: tuple[Shape, ...] = ()
     missing_collisions: tuple[str, ...] = ()
+    is_connector: bool = False  # it is no part, but stands between two joints of one body
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,8 @@ class Joint(Drive):
     upper: float = math.inf
     mimic: Mimic | None = None
     passive: bool = False  # moves, but has no motor
+    home: float | None = None  # the position that its file would have it start from
+    gains: tuple[float, float] | None = None  # kp and kd, of a controller in its file
     held: bool = False  # fixed by choice; in the robot's file it has a motor
 
     @property

@@ -12,11 +12,12 @@ from workbench.inputs import Inputs, gathering, input_file, located
 from workbench.motion.trajectory import MAX_STEPS
 from workbench.parameters import Parameter, checked, number
 from workbench.robot.drive import SETTINGS as DRIVE_SETTINGS
+from workbench.robot.load import is_robot_file
 from workbench.robot.loading.settings import imposing
 from workbench.scenario.catalogue import BUILT_IN
 from workbench.scenario.script import running
 from workbench.scenario.settings import Setting, declared
-from workbench.scenario.template import ROBOT_SUFFIXES, script_for
+from workbench.scenario.template import script_for
 from workbench.sim import blocks
 from workbench.sim.conditions import IMPERFECTIONS, Conditions, Range, as_ranges
 from workbench.sim.self_collision import warn_of_collision
@@ -58,7 +59,7 @@ class Scenario:
 
 
 def load(source: str | Path, /, **settings: Any) -> Scenario:
-    """A built-in scenario by name, a script, or a URDF or xacro file with a default task.
+    """A built-in scenario by name, a script, or a URDF, xacro or MJCF file with a default task.
 
     Each keyword is a setting of the script or of the drives, an imperfection (a value or a range),
     a `filter`, `step` (the size of a step to answer in place of the task), or a parameter to hold
@@ -66,7 +67,7 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
     """
     with gathering() as inputs:
         name, source, path = identify(source)
-        is_robot = path.suffix.lower() in ROBOT_SUFFIXES
+        is_robot = is_robot_file(path)
         choice = {"task": settings.pop("task")} if is_robot and "task" in settings else {}
         text = script_for(path, path.parent, **choice) if is_robot else read_text(path, "scenario")
         with running(text, path.with_name("<scenario>") if is_robot else path) as script:
@@ -127,11 +128,11 @@ def identify(source: str | Path) -> tuple[str, str, Path]:
     for name, script in BUILT_IN.items():
         if str(source) in (name, script.stem) or path.resolve() == script:
             return name, name, input_file(script)
-    is_robot = path.suffix.lower() in ROBOT_SUFFIXES  # its parts lie beside it, not beside a link
+    is_robot = is_robot_file(path)  # its parts lie beside it, not beside a link
     file = input_file((is_robot and located("robot", path.resolve)) or path)
     if file.is_file():
-        if path.suffix.lower() not in (".py", *ROBOT_SUFFIXES):
-            raise WorkbenchError(f"{source} is no scenario: give a .py, .urdf or .xacro file.")
+        if path.suffix.lower() != ".py" and not is_robot:
+            raise WorkbenchError(f"{source} is no scenario: give a script, or a URDF or MJCF file.")
         return path.name.split(".")[0] or path.name, str(path), file
     if path.suffix:
         raise WorkbenchError(f"There is no file {source}.")

@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.errors import WorkbenchError, unknown, warn
+from workbench.errors import WorkbenchError, listed, unknown, warn
 from workbench.robot.hulls import carrier_of, hulls_of
 from workbench.robot.legs.leg import Leg
+from workbench.robot.loading.mounting import is_wheel
 from workbench.robot.model import Joint, Link, Robot
 
 LEG_COUNTS = (4, 6)
@@ -44,6 +45,17 @@ def require_shapes(robot: Robot, ends: Sequence[Joint]) -> None:
                 f"The foot {end.child} has no collision shape, and would sink through the floor. "
                 "Give it a <collision>, such as a sphere."
             )
+
+
+def with_wheels_held(robot: Robot) -> Robot:
+    """A gait would take a wheel for the last link of its leg, and its rim for a toe."""
+    wheels = [joint.name for joint in _limb_ends(robot) if is_wheel(robot, joint)]
+    if wheels:
+        warn(
+            f"{listed(wheels)} turn wheels, and rolling is not simulated. They are held, so that "
+            "a robot with legs steps on them."
+        )
+    return robot.holding(wheels) if wheels else robot
 
 
 def last_joints(robot: Robot, legs: Sequence[str], feet: Sequence[str]) -> list[Joint]:

@@ -12,6 +12,7 @@ from workbench.robot.model import GRAVITY, Robot
 from workbench.robot.nominal import inverse_dynamics
 
 _BEND = 0.72  # the distance from hip to foot, as a share of that of the straight leg
+_CROUCH, _LEVEL = 0.3, 0.03  # of a leg's length: the least depth of the feet, and their spread
 _STARTS = 40  # of the search for a leg's pose
 _LEAST_BEND = 0.4  # rad. A straight knee could pass through to its other side.
 _WALKING = 3.0  # times the effort of standing, at the height of a trot's step
@@ -30,6 +31,21 @@ def standing_poses(robot: Robot, legs: Sequence[Leg]) -> list[Array]:
         with_bent_knee(leg, pose).reaching(foot[None], pose, iterations=30)[0]
         for leg, foot, pose in zip(legs, feet, poses, strict=True)
     ]
+
+
+def home_poses(robot: Robot, legs: Sequence[Leg]) -> list[Array] | None:
+    """Each leg's positions as the file gives them, if the robot stands so on bent, level legs."""
+    if any(joint.home is None for leg in legs for joint in leg.joints):
+        return None
+    poses = [np.array([joint.home for joint in leg.joints]) for leg in legs]
+    depths = []
+    for leg, pose in zip(legs, poses, strict=True):
+        bent = with_bent_knee(leg, pose)
+        is_straight = pose[-1] in (bent.lower[-1], bent.upper[-1])
+        if is_straight or (pose < leg.lower).any() or (pose > leg.upper).any():
+            return None
+        depths.append((leg.hip[2] - leg.foot_at(pose[None])[0, 2]) / leg.length)
+    return poses if min(depths) > _CROUCH and np.ptp(depths) < _LEVEL else None
 
 
 def whole_pose(robot: Robot, legs: Sequence[Leg], poses: Sequence[Array]) -> Array:

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, unknown, warn
 from workbench.parameters import number
-from workbench.robot.hulls import Hull, carrier_of, hulls_of
+from workbench.robot.hulls import Hull, carrier_of, hulls_of, with_few_balls
 from workbench.robot.legs import anatomy
 from workbench.robot.legs.leg import Leg
 from workbench.robot.legs.stance import (
     bearing_efforts,
+    home_poses,
     require_strength,
     standing_poses,
     whole_pose,
@@ -50,6 +51,7 @@ class Walker:
         stance: str | Mapping[str, float] | None = None,
     ) -> "Walker":
         """Whatever is not given is found from the model. `stance` has positions by joint."""
+        robot = anatomy.with_wheels_held(robot)
         ends = anatomy.last_joints(robot, _words(legs), _words(feet))
         anatomy.require_shapes(robot, ends)
         in_legs = {joint for end in ends for joint in anatomy.own_joints(robot, end, ends)}
@@ -65,10 +67,12 @@ class Walker:
         robot = replace(anatomy.upright(robot, forward, up), tool=heaviest.name)
         found = anatomy.in_rows([Leg.ending_in(robot, end) for end in ends])
 
-        poses = _overridden(found, standing_poses(robot, found), stance or {})
+        poses = home_poses(robot, found) or standing_poses(robot, found)
+        poses = _overridden(found, poses, stance or {})
         require_strength(robot, found, whole_pose(robot, found, poses))
         bent = tuple(map(with_bent_knee, found, poses))
-        walker = cls(robot, hulls_of(robot)[0], bent, tuple(poses), forward, up)
+        hulls = with_few_balls(hulls_of(robot)[0], kept=[leg.foot for leg in found])
+        walker = cls(robot, hulls, bent, tuple(poses), forward, up)
         if (step := np.ptp(walker.feet[:, 2])) > _UNEVEN * walker.size:
             warn(
                 f"The feet differ in height by {step:.2g} m, so the trunk will not be level. Give "

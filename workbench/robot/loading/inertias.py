@@ -63,7 +63,8 @@ def with_something_to_move(robot: Robot) -> Robot:
     if empty:
         warn(f"No inertia resists {listed(j.name for j in empty)}, which is held. {cure}.")
     bodies = zip(robot.moving, rigid_bodies(robot)["mass"], strict=True)
-    if massless := [joint.child for joint, mass in bodies if mass < nothing["m"]]:
+    parts = {link.name for link in robot.links if not link.is_connector}
+    if massless := [j.child for j, mass in bodies if mass < nothing["m"] and j.child in parts]:
         warn(
             f"{listed(massless)} moves and has no mass, and is simulated so. If it is a real "
             "part, give it an <inertial>."

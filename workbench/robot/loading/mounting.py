@@ -18,13 +18,17 @@ def warn_if_mobile(robot: Robot) -> None:
     root = robot.links[0].name
     if root == "world":
         return
-    wheels = [joint for joint in robot.moving if _is_named(_WHEEL, joint) or _rolls(robot, joint)]
+    wheels = [joint for joint in robot.moving if is_wheel(robot, joint)]
     legs = [joint for joint in robot.moving if _is_named(_LEG, joint)]
     bolted = f"{robot.name} is bolted down at {root}, and touches no ground"
     if _side_by_side(robot, legs):
         warn(f"{bolted}: its legs swing in the air. --set task=walk stands it on a floor.")
     elif _side_by_side(robot, wheels):
         warn(f"{bolted}: its wheels spin in the air, and do not carry or move its mass.")
+
+
+def is_wheel(robot: Robot, joint: Joint) -> bool:
+    return _is_named(_WHEEL, joint) or _rolls(robot, joint)
 
 
 def _is_named(pattern: re.Pattern[str], joint: Joint) -> bool:

@@ -11,10 +11,12 @@ from workbench.robot.model import Joint, Robot
 from workbench.robot.nominal import inverse_dynamics, random_poses
 from workbench.robot.sizing import ample_efforts, most_gravity
 
+_DISTANT = 99  # rad or m
 _SLIGHT = 0.01  # of a range: a mimic may pass its stop by this much, which is rounding in the file
 
 
 def with_usable_ranges(robot: Robot) -> Robot:
+    robot = _without_distant_stops(robot)
     empty = [j for j in robot.moving if _has_no_range(j)]
     if empty:
         warn(
@@ -26,6 +28,19 @@ def with_usable_ranges(robot: Robot) -> Robot:
     if pinned := [j for j in robot.moving if j.lower == j.upper and not j.mimic]:
         warn(f"The range of {_names(pinned)} is a single position, where it is held.")
     return robot.holding({joint.name for joint in pinned})
+
+
+def _without_distant_stops(robot: Robot) -> Robot:
+    """Exporters write a large number for no limit, and poses would be drawn from all of it."""
+    opened = []
+    for joint in robot.moving:
+        lower = -math.inf if joint.lower <= -_DISTANT else joint.lower
+        upper = math.inf if joint.upper >= _DISTANT else joint.upper
+        if (lower, upper) != (joint.lower, joint.upper):
+            opened.append(replace(joint, lower=lower, upper=upper))
+    if opened:
+        warn(f"The range of {_names(opened)} reaches {_DISTANT} or more, and is read as no limit.")
+    return robot.with_joints(opened)
 
 
 def _has_no_range(joint: Joint) -> bool:

@@ -9,13 +9,11 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.errors import listed, warn
-from workbench.robot.model import Joint, Link, Mimic, Robot
+from workbench.robot.model import MAX_MOVING, Joint, Link, Mimic, Robot
 from workbench.robot.urdf.drives import with_drive
 from workbench.robot.urdf.looks import Looks
 from workbench.robot.urdf.markup import Element
 from workbench.robot.urdf.unread import warn_of_partial_inertials, warn_of_unread
-
-MAX_MOVING = 100  # PyBullet's own limit on a body's joints is 128
 
 _KINDS: dict[str, Any] = {
     "revolute": "revolute",
@@ -29,8 +27,6 @@ _KINDS: dict[str, Any] = {
 
 def robot_from(root: Element, looks: Looks, floating_base: bool = False) -> Robot:
     """Its tool is the root link, for the caller to replace."""
-    if root.tag != "robot":
-        raise root.error(f"this is no URDF: it starts with <{root.tag}>, not <robot>.")
     links, joints = _by_name(root, "link"), _by_name(root, "joint")
     if not links:
         raise root.error("there is no <link>. A xacro file of macros needs a file that calls them.")
@@ -108,7 +104,11 @@ def _joint(element: Element, root: Element) -> Joint:
 
 
 def _unit_axis(axis: Element) -> Array:
-    direction = np.array(axis.numbers("xyz", (1.0, 0.0, 0.0)))
+    text = axis.attributes.get("xyz", "")
+    count = max(len(text.split()), 3) if " " in text.strip() else max(text.count(",") + 1, 3)
+    direction = np.array(axis.numbers("xyz", (1.0,) + (0.0,) * (count - 1))[:3])
+    if count > 3:
+        warn(f"{axis.place}: the axis has {count} numbers. The first three are read, as ROS does.")
     if not direction.any():
         raise axis.error('the axis has no direction. Give one, such as xyz="0 0 1".')
     return direction / np.linalg.norm(direction)

@@ -24,14 +24,20 @@ def with_drive(joint: Joint, element: Element, root: Element) -> Joint:
         reverse_friction=element.first("dynamics").amount("friction"),
         passive=drive.attributes.get("passive", "").lower() in ("true", "1"),
     )
-    for name, quantity in QUANTITIES.items():
-        holder = element.first(quantity.element)
-        if quantity.element != "limit" and holder.attributes.get(name, "").strip():
-            joint = _with_quantity(joint, name, holder)
-    if drive.attributes.get("rotor_inertia", "").strip():
-        return replace(joint, rotor_source="file" if joint.rotor_inertia else "direct")
-    if rotor := _tagged_rotor(element, root):
+    joint = with_quantities(joint, element.first("dynamics"), "dynamics")
+    joint = with_quantities(joint, drive)
+    if joint.lacks_rotor and (rotor := _tagged_rotor(element, root)):
         return replace(joint, rotor_inertia=rotor, rotor_source="tag")
+    return joint
+
+
+def with_quantities(joint: Joint, holder: Element, element: str = "drive") -> Joint:
+    """The joint with the figures that `holder` gives, of those that belong in such an `element`."""
+    for name, quantity in QUANTITIES.items():
+        if quantity.element == element and holder.attributes.get(name, "").strip():
+            joint = _with_quantity(joint, name, holder)
+            if name == "rotor_inertia":
+                joint = replace(joint, rotor_source="file" if joint.rotor_inertia else "direct")
     return joint
 
 

@@ -8,14 +8,15 @@ from typing import Any
 from workbench.cli.output import say
 from workbench.errors import WorkbenchError
 from workbench.files import write_atomically
+from workbench.robot.load import is_robot_file
 from workbench.scenario.scenario import load
-from workbench.scenario.template import ROBOT_SUFFIXES, script_for, with_defaults
+from workbench.scenario.template import script_for, with_defaults
 
 
 def main(args: Namespace) -> dict[str, Any]:
     robot = Path(args.robot)
-    if robot.suffix.lower() not in ROBOT_SUFFIXES:
-        raise WorkbenchError(f"{robot} is no robot: give a .urdf or .xacro file.")
+    if not is_robot_file(robot):
+        raise WorkbenchError(f"{robot} is no robot: give a URDF, xacro or MJCF file.")
     asked = dict(args.set)
     scenario = load(robot, **asked)  # says now what is wrong with the model
     task = asked.pop("task", "track")

@@ -1,0 +1,1 @@
+"""MuJoCo's model files: read through its own compiler, and written."""
