@@ -7,7 +7,8 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, listed, require_positive, unknown, warn
-from workbench.fitting import diagnosis
+from workbench.fitting.diagnosis.checks import require_motion, warn_of_still_joints
+from workbench.fitting.diagnosis.diagnose import diagnose
 from workbench.fitting.effort_result import EffortFit
 from workbench.fitting.electronics import command_lead, electronic_ranges, total_delay
 from workbench.fitting.least_squares.estimate import Estimate, estimate
@@ -33,7 +34,7 @@ def fit_efforts(problem: Problem) -> EffortFit:
     model = file.as_logged()
     names = [joint.name for joint in model.driven]
     offsets = np.array([file.offsets[name] for name in names])
-    unknowns = Unknowns(model, offsets, weightless=not problem.corrections.gravity.any())
+    unknowns = Unknowns(model, offsets, problem.corrections.cleared().gravity)
 
     problem.progress(1, _STEPS, "checking")
     _check_efforts([*logs, *validation_logs])
@@ -41,15 +42,15 @@ def fit_efforts(problem: Problem) -> EffortFit:
     require_positive(cutoff=cutoff)
     for log in [*logs, *validation_logs]:
         own = samples_of(model, [log], cutoff)
-        diagnosis.require_motion(own, log.name)
+        require_motion(own, log.name)
         if problem.diagnose:
-            diagnosis.diagnose(unknowns, own, log.name)
+            diagnose(unknowns, own, log.name, problem.corrections)
 
     problem.progress(2, _STEPS, "solving")
     lead = command_lead(unknowns, logs, cutoff)
     shift = lead.value if lead else 0.0
     samples = samples_of(model, logs, cutoff, shift)
-    diagnosis.warn_of_still_joints(model, samples, logs)
+    warn_of_still_joints(model, samples, logs)
     result, sigma = _solve(unknowns, samples, free)
     if validation_logs:
         unseen, judged = samples_of(model, validation_logs, cutoff, shift), result

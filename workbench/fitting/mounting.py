@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from workbench.arrays import Array
-from workbench.fitting.logs.corrections import DOWN
+from workbench.fitting.logs.corrections import DOWN, levelling
 from workbench.robot.model import Joint, Link, Robot
 
 WORLD = "world"
@@ -24,14 +23,6 @@ def mounted(robot: Robot, gravity: Array) -> Robot:
     world = Link(_unused(WORLD, robot))
     bolt = Joint(_unused("mounting", robot), "fixed", world.name, root, turn)
     return replace(robot, links=(world, *robot.links), joints=(bolt, *robot.joints))
-
-
-def levelling(gravity: Array) -> Array:
-    """The smallest rotation (3, 3) that takes the unit vector `gravity` straight down."""
-    axis = np.cross(gravity, DOWN)
-    sine = np.linalg.norm(axis)
-    axis = axis / sine if sine > 1e-9 else np.array([1.0, 0.0, 0.0])
-    return Rotation.from_rotvec(axis * np.arctan2(sine, gravity @ DOWN)).as_matrix()
 
 
 def _unused(name: str, robot: Robot) -> str:

@@ -18,9 +18,11 @@ from workbench.errors import WorkbenchError
 from workbench.fitting.editable_xml import Tag
 from workbench.fitting.logs.corrections import DOWN
 from workbench.fitting.mounting import mounted
+from workbench.robot.drive import QUANTITIES
 from workbench.robot.load import load_robot, robot_text
 from workbench.robot.model import Joint, Link, Robot
-from workbench.robot.urdf.markup import Element
+from workbench.robot.urdf.drives import drive_attributes, with_drive
+from workbench.robot.urdf.markup import Element, parse
 from workbench.robot.urdf.packages import Finder
 
 _TRACE_OF_ROTOR = 1e-6  # kg·m² or kg
@@ -36,9 +38,7 @@ class RobotFile:
         robot = load_robot(source, rotor_inertia=_TRACE_OF_ROTOR, **options)
         tags = {joint.name: self._named(root, "joint", joint.name) for joint in robot.moving}
         drives = {name: _read(tag, "drive") for name, tag in tags.items()}
-        self._upright = robot.with_joints(
-            replace(j, rotor_inertia=drives[j.name].amount("rotor_inertia")) for j in robot.moving
-        )
+        self._upright = _with_own_rotors(robot, parse(self._text, self.path, numbered=False))
         self.robot = mounted(self._upright, gravity)
         self.offsets = {name: drive.number("effort_offset") for name, drive in drives.items()}
         self._limits = {name: _read(tag, "limit").attributes for name, tag in tags.items()}
@@ -65,9 +65,10 @@ class RobotFile:
             self._write_mounting(root)
         for link in robot.links[1:]:
             _write_link(self._named(root, "link", link.name), link)
-        for joint in robot.moving:
+        for joint, original in zip(robot.moving, self.robot.moving, strict=True):
             if joint.name in offsets:
-                _write_drive(self._named(root, "joint", joint.name), joint, offsets[joint.name])
+                tag = self._named(root, "joint", joint.name)
+                _write_drive(tag, joint, original, offsets[joint.name])
         for name, (low, high) in robot.imperfections.items():
             ends = f"{low:.4g}" if low == high else f"{low:.4g} {high:.4g}"
             root.child("imperfections").set(name, ends)
@@ -113,6 +114,18 @@ class RobotFile:
                 tag.set("filename", _path_to(file, there))
 
 
+def _with_own_rotors(robot: Robot, root: Element) -> Robot:
+    """As the file declares them, whether in <drive> or in another tool's tags."""
+    elements = {each.attributes.get("name", "").strip(): each for each in root.all("joint")}
+    joints = []
+    for joint in robot.moving:
+        bare = replace(joint, rotor_inertia=0.0, rotor_source="none")
+        declared = with_drive(bare, elements[joint.name], root)
+        own = bare.with_range("rotor_inertia", *declared.range_of("rotor_inertia"))
+        joints.append(replace(own, rotor_source=declared.rotor_source))
+    return robot.with_joints(joints)
+
+
 def _path_to(file: Path, folder: Path) -> str:
     """Relative, unless the two have no folder in common but the root."""
     is_related = file.parts[:2] == folder.parts[:2]
@@ -146,13 +159,16 @@ def _write_origin(tag: Tag, pose: Array) -> None:
     _update(tag, ("origin",), {"xyz": pose[:3, 3]})
 
 
-def _write_drive(tag: Tag, joint: Joint, offset: float) -> None:
+def _write_drive(tag: Tag, joint: Joint, original: Joint, offset: float) -> None:
     _update(tag, ("dynamics",), {"damping": joint.damping, "friction": joint.friction})
-    drive = {"rotor_inertia": joint.rotor_inertia, "effort_offset": offset}
-    is_written = "reverse_friction" in _read(tag, "drive").attributes
-    if is_written or joint.reverse_friction != joint.friction:
-        drive["reverse_friction"] = joint.reverse_friction
-    _update(tag, ("drive",), drive)
+    new, old = drive_attributes(joint), drive_attributes(original)
+    for name in QUANTITIES:
+        is_written = name in _read(tag, "drive").attributes
+        if name in new and new[name] != old.get(name):
+            tag.child("drive").set(name, new[name])
+        elif name not in new and is_written and (name in old or name == "reverse_friction"):
+            tag.child("drive").set(name, f"{getattr(joint, name):.9g}")
+    _update(tag, ("drive",), {"effort_offset": offset})
 
 
 def _update(

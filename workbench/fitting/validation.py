@@ -8,6 +8,7 @@ from workbench.arrays import Array
 from workbench.fitting.least_squares.estimate import Estimate
 from workbench.fitting.least_squares.findings import SIGMAS
 from workbench.fitting.least_squares.unknowns import Unknowns
+from workbench.fitting.logs.corrections import DOWN
 from workbench.fitting.logs.samples import Samples
 from workbench.fitting.result import Errors
 from workbench.sim.conditions import Range
@@ -38,9 +39,11 @@ class Prediction:
     def errors(self, joint: int | slice = slice(None)) -> Errors:
         """‖τ − τ̂‖ / ‖τ‖ over the usable samples; NaN if they have no effort."""
         effort = self.samples.effort
-        size = self.norm(effort, joint) or np.nan
         before = self.norm(effort - self.before, joint)
         after = self.norm(effort - self.after, joint)
+        size = self.norm(effort, joint)
+        if size <= 1e-9 * after:  # the filter leaves a trace of earlier efforts
+            return Errors(np.nan, np.nan)
         return Errors(before / size, after / size)
 
     def norm(self, efforts: Array, joint: int | slice = slice(None)) -> float:
@@ -56,8 +59,7 @@ def supported_ranges(
     95 % interval of that part of the effort, in poses from all over the joints' ranges.
     """
     error = validation.norm(validation.samples.effort - validation.after)
-    under_gravity = replace(unknowns, weightless=False)
-    anywhere = under_gravity.regressor(_anywhere(unknowns, validation.samples))
+    anywhere = unknowns.regressor(_anywhere(unknowns, validation.samples), DOWN)
     anywhere = anywhere.reshape(-1, len(estimate.theta))
     parts = zip(_links_and_friction(unknowns), (validation.links, validation.friction), strict=True)
     ranges = {}

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.fitting.logs.corrections import DOWN
 from workbench.robot.model import GRAVITY, Joint, Link, Robot
 from workbench.robot.nominal import coupling, state_positions
 from workbench.robot.tree import state_order
@@ -76,14 +77,14 @@ class _Frame:
 
 
 def link_regressor(
-    robot: Robot, links: Sequence[Link], q: Array, qd: Array, qdd: Array, gravity: float = GRAVITY
+    robot: Robot, links: Sequence[Link], q: Array, qd: Array, qdd: Array, gravity: Array = DOWN
 ) -> Array:
     """Y (samples, driven, 10·links), from the driven joints' motion, each (samples, driven)."""
     samples, driven = q.shape
     slots = {joint.name: slot for slot, joint in enumerate(state_order(robot))}
     ratios, positions = coupling(robot)[:, :driven], state_positions(robot, q)
     still, unmoved = np.zeros((samples, 3)), np.zeros((samples, driven, 3))
-    rising = np.tile([0.0, 0.0, gravity], (samples, 1))
+    rising = np.tile(-GRAVITY * gravity, (samples, 1))
     frames = {robot.links[0].name: _Frame(still, still, rising, unmoved, unmoved)}
 
     for joint in robot.joints:

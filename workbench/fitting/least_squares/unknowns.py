@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,8 +19,9 @@ from workbench.fitting.least_squares.regressor import (
     link_regressor,
     with_parameters,
 )
+from workbench.fitting.logs.corrections import DOWN
 from workbench.fitting.logs.samples import Samples
-from workbench.robot.model import GRAVITY, Joint, Link, Robot
+from workbench.robot.model import Joint, Link, Robot
 from workbench.robot.nominal import reflected
 
 DRIVE_TERMS = ("rotor_inertia", "damping", "friction", "effort_offset")
@@ -47,7 +48,7 @@ _BLOCK = 2000  # samples at a time
 class Unknowns:
     robot: Robot
     offsets: Array | float = 0.0  # of each joint's effort, as known before
-    weightless: bool = False  # the efforts leave gravity out
+    gravity: Array = field(default_factory=lambda: DOWN)  # zeros, if the efforts leave it out
 
     @cached_property
     def links(self) -> tuple[Link, ...]:
@@ -84,10 +85,6 @@ class Unknowns:
             step = float(np.linalg.norm(joint.origin[:3, 3]))
             lengths[joint.child] = lengths[joint.parent] + step
         return max(lengths[link.name] + self.size(link) for link in self.links)
-
-    @property
-    def gravity(self) -> float:
-        return 0.0 if self.weightless else GRAVITY
 
     def size(self, link: Link) -> float:
         """About how far a link's mass lies from its centre, in m."""
@@ -127,13 +124,14 @@ class Unknowns:
         drives[[term not in free for term in DRIVE_TERMS]] = 0
         return sigma
 
-    def regressor(self, samples: Samples) -> Array:
+    def regressor(self, samples: Samples, gravity: Array | None = None) -> Array:
         """Y (samples, driven, len(θ)), such that Y·θ and the `springs` make up the efforts."""
         driven = len(self.robot.driven)
+        gravity = self.gravity if gravity is None else gravity
         matrix = np.zeros((len(samples), driven, len(self.nominal)))
         for first in range(0, len(samples), _BLOCK):
             part = samples[first : first + _BLOCK]
-            block = link_regressor(self.robot, self.links, part.q, part.qd, part.qdd, self.gravity)
+            block = link_regressor(self.robot, self.links, part.q, part.qd, part.qdd, gravity)
             matrix[first : first + _BLOCK, :, : block.shape[2]] = block
         coulomb = samples.direction + self.asymmetry
         terms = np.stack([samples.qdd, samples.qd, coulomb, np.ones_like(coulomb)], axis=1)
@@ -182,9 +180,12 @@ def _body_sigma(mass: float, size: float) -> Array:
 
 def _with_change(joint: Joint, change: Array, asymmetry: float) -> Joint:
     rotor_inertia, damping, friction, _ = change.tolist()
+    if rotor_inertia:  # a measured rotor takes the place of a guessed range
+        rotor = max(0.0, joint.rotor_inertia + rotor_inertia)
+        joint = joint.with_range("rotor_inertia", rotor, rotor)
+        joint = replace(joint, rotor_source="file" if rotor else "direct")
     return replace(
         joint,
-        rotor_inertia=max(0.0, joint.rotor_inertia + rotor_inertia),
         damping=max(0.0, joint.damping + damping),
         friction=max(0.0, joint.friction + friction * (1 + asymmetry)),
         reverse_friction=max(0.0, joint.reverse_friction + friction * (1 - asymmetry)),

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, unknown
@@ -42,6 +43,21 @@ class Corrections:
         changed |= {name: self.effort_scale * effort for name, effort in efforts.items()}
         return replace(log, **changed)
 
+    def cleared(self) -> "Corrections":
+        """Those that change nothing more, in a log and a model that have had these."""
+        return Corrections.of(self.joints, DOWN if self.gravity.any() else self.gravity)
+
+    def then(self, more: "Corrections") -> "Corrections":
+        """These, followed by `more`."""
+        to_world = levelling(self.gravity) if self.gravity.any() else np.eye(3)
+        return replace(
+            self,
+            zero=self.zero + more.zero / self.position_scale,
+            position_scale=self.position_scale * more.position_scale,
+            effort_scale=self.effort_scale * more.effort_scale,
+            gravity=to_world.T @ more.gravity,
+        )
+
     def flags(self, given: "Corrections") -> str:
         """The words to add to a command that has the `given` corrections, to have these."""
         settings = []
@@ -56,9 +72,9 @@ class Corrections:
 
     def _text(self, values: Array, usual: float) -> str:
         if (values == values[0]).all():
-            return f"{values[0]:g}"
+            return f"{values[0]:.5g}"
         pairs = zip(self.joints, values, strict=True)
-        return ",".join(f"{joint}:{value:g}" for joint, value in pairs if value != usual)
+        return ",".join(f"{joint}:{value:.5g}" for joint, value in pairs if value != usual)
 
 
 def gravity_direction(given: Gravity | None) -> Array:
@@ -75,6 +91,14 @@ def gravity_direction(given: Gravity | None) -> Array:
         )
     vector = np.array([number("gravity", part) for part in parts])
     return vector / (np.linalg.norm(vector) or 1.0)
+
+
+def levelling(gravity: Array) -> Array:
+    """The smallest rotation (3, 3) that takes the unit vector `gravity` straight down."""
+    axis = np.cross(gravity, DOWN)
+    sine = np.linalg.norm(axis)
+    axis = axis / sine if sine > 1e-9 else np.array([1.0, 0.0, 0.0])
+    return Rotation.from_rotvec(axis * np.arctan2(sine, gravity @ DOWN)).as_matrix()
 
 
 def _per_joint(setting: str, given: PerJoint | None, joints: list[str]) -> Array:
