@@ -32,23 +32,6 @@ def memory(folder: Path) -> None:
     table("Memory", ["Episodes", "Main process (MB)", "A worker (MB)"], rows)
 
 
-def resuming(folder: Path) -> None:
-    """The PUMA's 24 parameters and its metrics, with made-up costs, so that the log fills fast."""
-    puma, rows = wb.load("puma560"), []
-    metrics = puma.run().metrics
-    for optimizer in ("cma-es", "pso", "pythagorean"):
-        run = start_run(puma, plan_tuning(puma, optimizer, 100_000, 0), folder / optimizer)
-        with open_study(run) as study:
-            while pending := study.pending():
-                for params in pending:
-                    cost = float(np.sum(np.log(list(params.values())) ** 2))
-                    study.record(params, Outcome("finished", cost, cost, metrics))
-        rows.append(
-            [optimizer, timed(workbench, "resume", run.path, "--budget", 100_001, "--bare")[0]]
-        )
-    table("Resuming", ["Optimiser", "Seconds to resume 100,000 trials"], rows)
-
-
 def reading(folder: Path) -> None:
     robot, path = wb.load_robot("nc_table"), folder / "file"
     kinds = {
@@ -93,7 +76,7 @@ def machining(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (memory, resuming, reading, machining)}
+    parts = {part.__name__: part for part in (memory, reading, machining)}
     with tempfile.TemporaryDirectory() as scratch:
         for name in sys.argv[1:] or parts:
             parts[name](Path(scratch))
