@@ -6,14 +6,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
-
 import workbench as wb
 from benchmarks.tables import table
-from benchmarks.timing import python, timed, workbench
-from workbench.runs.trial import Outcome
+from benchmarks.timing import python, timed
 from workbench.tuning.planning import plan_tuning
-from workbench.tuning.study import Study, open_study
+from workbench.tuning.study import Study
 from workbench.tuning.tune import carry_out, start_run
 
 

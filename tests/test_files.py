@@ -53,14 +53,19 @@ def test_a_path_that_cannot_be_written_is_refused_on_entry(tmp_path):
             pytest.fail("the block ran")
 
 
-def test_the_next_write_deletes_what_a_killed_process_left_and_spares_a_live_one(tmp_path):
+def test_the_next_write_deletes_what_a_killed_process_left_and_spares_a_live_one(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(files.tempfile, "tempdir", str(tmp_path))
+
     def die_while_writing():
-        with write_atomically(tmp_path / "report.html"):
+        with write_atomically(tmp_path / "report.html"), files.scratch_folder() as scratch:
+            (scratch / "frames").touch()
             os.kill(os.getpid(), signal.SIGKILL)
 
     (process := multiprocessing.get_context("fork").Process(target=die_while_writing)).start()
     process.join()
-    assert len(list(tmp_path.iterdir())) == 1
+    assert len(list(tmp_path.iterdir())) == 2
     with write_atomically(tmp_path / "a"), write_atomically(tmp_path / "b"):
         pass
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b"]

@@ -8,6 +8,8 @@ import os
 import platform
 import re
 import secrets
+import shutil
+import tempfile
 import time
 import zlib
 from collections.abc import Callable, Iterator
@@ -20,7 +22,7 @@ MAX_BYTES = 256 * 2**20  # of a file that is read whole
 _HEAD = 2**20  # bytes that tell the encoding of a file that is read line by line
 
 _HOST = f"{zlib.crc32(os.fsencode(platform.node())):08x}"
-_UNFINISHED = re.compile(r"\..*\.unfinished-(?P<host>[0-9a-f]{8})-(?P<process>\d{1,9})-")
+_UNFINISHED = re.compile(r"\..*\.unfinished-(?P<host>[0-9a-f]{8})-(?P<process>\d{1,9})-.*")
 _ABANDONED = 24 * 3600  # s
 
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
@@ -119,9 +121,7 @@ def write_atomically(path: str | Path) -> Iterator[Path]:
             return
         target = target.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
-        _sweep(target.parent)
-        owner = f"{_HOST}-{os.getpid()}-{secrets.token_hex(2)}"
-        temporary = target.with_name(f".{target.stem[:40]}.unfinished-{owner}{target.suffix}")
+        temporary = _unfinished(target)
         try:
             temporary.touch(exist_ok=False)
             yield temporary
@@ -132,12 +132,33 @@ def write_atomically(path: str | Path) -> Iterator[Path]:
         raise Unwritable(f"Cannot write {path}: {error.strerror or error}.") from None
 
 
-def _sweep(folder: Path) -> None:
-    """Delete the files that killed processes have left unfinished."""
+@contextlib.contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """An empty folder for the length of the block. If a kill leaves it, the next one deletes it."""
+    folder = _unfinished(Path(tempfile.gettempdir(), "workbench"))
+    folder.mkdir(mode=0o700)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _unfinished(path: Path) -> Path:
+    """A new name beside `path` that tells whose it is. What killed processes left there goes."""
     with contextlib.suppress(OSError):
-        for name in os.listdir(folder):  # noqa: PTH208 (a folder may be large)
-            if (match := _UNFINISHED.match(name)) and _is_abandoned(folder / name, match):
-                (folder / name).unlink(missing_ok=True)
+        _sweep(path.parent)
+    owner = f"{_HOST}-{os.getpid()}-{secrets.token_hex(4)}"
+    return path.with_name(f".{path.stem[:40]}.unfinished-{owner}{path.suffix}")
+
+
+def _sweep(folder: Path) -> None:
+    for name in filter(None, map(_UNFINISHED.fullmatch, os.listdir(folder))):  # noqa: PTH208
+        if not _is_abandoned(path := folder / name[0], name):
+            continue
+        if path.is_dir():
+            shutil.rmtree(path, ignore_errors=True)
+        else:
+            path.unlink(missing_ok=True)
 
 
 def _is_abandoned(path: Path, name: re.Match[str]) -> bool:

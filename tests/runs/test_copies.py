@@ -76,7 +76,8 @@ def test_a_copied_project_names_its_own_edited_file_and_uses_the_tuned_one(
     cost = tuned(project, duration=0.1).best_cost
     copy = shutil.copytree(project, tmp_path / "copy")
     make_heavier(project / "pendulum.urdf")
-    assert wb.Run(copy / "run").source == str(copy / "pendulum.urdf")  # and without a warning
+    with warnings.catch_warnings(action="error"):
+        assert wb.Run(copy / "run").source == str(copy / "pendulum.urdf")
 
     make_heavier(copy / "pendulum.urdf")
     said = cli(*command.split(), copy / "run")

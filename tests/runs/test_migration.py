@@ -44,6 +44,7 @@ def test_it_opens_whole_exports_and_reports_without_being_changed(
     before, best = contents(run.path), json.loads((run.path / "best.json").read_text())
     assert (run.best_params, run.best_cost) == (best["params"], best["cost"])
     assert len(list(run.trials())) == run.evaluations == before[run.path / "trials.jsonl"].count(10)
+    assert not any("soft_speed_limit" in plant for plant in run.plan.plants + run.plan.corners)
     if check := json.loads(before.get(run.path / "check.json", "null")):
         verdict = run.verdict()
         assert (verdict.robust, verdict.plants) == (check["robust"], check["plants"])
@@ -72,7 +73,6 @@ def test_it_goes_on_from_its_best_under_todays_rules_and_says_so(stored, name, t
     assert (run.path / "trials.jsonl").read_bytes().startswith(log) and not run.is_out_of_date
     (new,) = list(run.trials())[count:]
     assert new.params == best.params and run.result().confirmed
-    assert "soft_speed_limit" not in run.plan.plants[0]
     (earlier,) = (run.path / "earlier").glob("best.*.json")
     assert json.loads(earlier.read_text())["cost"] == best.outcome.cost
     if "walking" not in name:  # the log replays, and the run has its own robot by now

@@ -38,6 +38,7 @@ class Assumptions:
     effort_limits: dict[str, float] = field(default_factory=dict)  # N·m or N, for each joint
     imperfections: dict[str, Range] = field(default_factory=dict)  # that a verdict covers
     filters: list[str] = field(default_factory=list)  # on the feedback effort
+    model: list[str] = field(default_factory=list)  # what the verdict took for granted
 
     def sentences(self) -> list[str]:
         """One for each assumption. The `warnings` are not among them."""
@@ -57,6 +58,7 @@ class Assumptions:
             f"Effort limits, in N·m or N, on the whole command: {', '.join(limits)}.",
             f"Imperfections that a verdict covers, in SI units: {', '.join(ranges) or 'none'}.",
             f"Verdict: {self.verdict}.",
+            *(f"The verdict assumed: {each}." for each in self.model),
         ]
 
     def comment(self, prefix: str, notes: tuple[str, ...] = ()) -> str:
@@ -85,6 +87,7 @@ class Assumptions:
             "effort_limits": self.effort_limits,
             "imperfections": self.imperfections,
             "verdict": self.verdict,
+            "model": self.model,
             "unmet_requirements": self.unmet,
         }
 
@@ -105,7 +108,8 @@ def assumptions_of(run: Run) -> Assumptions:
         warnings.insert(0, warning)
     if run.plan.scenario and not run.result().confirmed:
         warnings.append("The tuning has not ended, so its result is not confirmed. Resume it.")
-    verdict = str(run.verdict() or "none")
+    stored = run.verdict()
+    verdict = str(stored or "none")
     simulated = simulated_run(run)
     if not simulated:
         return Assumptions(verdict, unmet, warnings)
@@ -129,6 +133,7 @@ def assumptions_of(run: Run) -> Assumptions:
         effort_limits={joint.name: joint.effort for joint in task.robot.driven},
         imperfections=ranges,
         filters=[kind.__name__.lower() for kind in task.blocks if kind.stage == Stage.FILTER],
+        model=stored.keys.get("assumptions", []) if stored else [],
     )
 
 

@@ -17,7 +17,7 @@ from workbench.runs.plan import Origin
 if TYPE_CHECKING:
     from workbench.scenario.scenario import Scenario
 
-_MESH_BYTES = 20 * 2**20  # in all, of the meshes that are only drawn
+_MESH_BYTES = 20 * 2**20  # in all, of the meshes that are only drawn. The smallest come first.
 
 
 def origin_of(scenario: "Scenario", folder: str) -> Origin:
@@ -43,14 +43,12 @@ def make_copies(run: Path, origin: Origin, inputs: Inputs) -> None:
     for path, each in inputs.read.items():
         if each.fingerprint == origin.inputs.get(_name(path)):
             _copy_input(each, run / origin.copies[_name(path)])
-    meshes = {
-        run / origin.copies[_name(path)]: place
-        for path, place in inputs.drawn.items()
-        if _name(path) in origin.copies and not is_shipped(path) and place.is_file()
-    }
-    if _size(meshes.values()) <= _MESH_BYTES:
-        for copy, mesh in meshes.items():
-            _copy_file(mesh, copy)
+    drawn = [path for path in inputs.drawn if _name(path) in origin.copies and not is_shipped(path)]
+    sizes = {path: _size([inputs.drawn[path]]) for path in drawn if inputs.drawn[path].is_file()}
+    room = _MESH_BYTES
+    for path in sorted(sizes, key=sizes.__getitem__):
+        if (room := room - sizes[path]) >= 0:
+            _copy_file(inputs.drawn[path], run / origin.copies[_name(path)])
 
 
 class Versions:

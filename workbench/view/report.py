@@ -2,7 +2,6 @@
 
 import base64
 import math
-import tempfile
 from collections import Counter
 from functools import partial
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 
 from workbench import __version__
 from workbench.errors import WorkbenchError, warn
-from workbench.files import write_atomically
+from workbench.files import scratch_folder, write_atomically
 from workbench.runs.run import Run
 from workbench.tasks.episode import Episode
 from workbench.tasks.task import Task
@@ -143,7 +142,7 @@ def _new_video(
     clips = replay.before_and_after()
     duration = max(clip.duration for clip in clips)
     speed = 2.0 ** round(math.log2(duration / min(max(duration, _VIDEO_LASTS[0]), _VIDEO_LASTS[1])))
-    with tempfile.TemporaryDirectory() as scratch:
+    with scratch_folder() as scratch:
         path = Path(folder or scratch, _video_name(run))
         record(clips, Format(path, _VIDEO_SIZE, _VIDEO_FPS, speed), workers, progress)
         return path.read_bytes()

@@ -1,6 +1,5 @@
 """A robot to look at: static PyBullet bodies that are put where a trace says they were."""
 
-import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.arrays import Array
+from workbench.files import scratch_folder
 from workbench.robot.model import Shape
 from workbench.sim.world import pybullet, quaternion, silenced
 
@@ -116,7 +116,7 @@ def try_mesh(shape: Shape) -> Array:
     """
     client = pybullet.connect(pybullet.DIRECT)
     try:
-        with silenced(), tempfile.TemporaryDirectory() as scratch:
+        with silenced(), scratch_folder() as scratch:
             VisualBodies([Visual(0, shape)], 1.0, client)
             holder = Path(scratch, "holder.urdf")  # only the URDF loader gives a DAE file's points
             holder.write_text(_HOLDER.format(quoteattr(str(shape.mesh))), encoding="utf-8")

@@ -10,7 +10,7 @@ from typing import IO
 import imageio_ffmpeg
 
 from workbench.errors import WorkbenchError
-from workbench.files import write_atomically
+from workbench.files import scratch_folder, write_atomically
 
 FORMATS = (".mp4", ".gif")
 
@@ -24,7 +24,7 @@ _H264 = (
 def encoding(path: Path, size: tuple[int, int], fps: float) -> Iterator[Callable[[bytes], object]]:
     """Yields a function that takes each RGB frame. `path` appears only once it is whole."""
     raw = f"-f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -framerate {fps} -i -".split()
-    with write_atomically(path) as out, tempfile.TemporaryDirectory() as scratch:
+    with write_atomically(path) as out, scratch_folder() as scratch:
         if path.suffix.lower() == ".mp4":
             with _ffmpeg(path, *raw, *_H264.split(), out) as pipe:
                 yield pipe.write

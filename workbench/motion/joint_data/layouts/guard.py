@@ -17,6 +17,7 @@ from typing import BinaryIO, NoReturn, TypeVar
 import psutil
 
 from workbench.errors import WorkbenchError
+from workbench.files import scratch_folder
 
 Result = TypeVar("Result")
 
@@ -38,8 +39,8 @@ def guarded(parse: Callable[[], Result], name: str, files: Iterable[Path]) -> Re
         answer = _answer(parse, name)
     else:
         size = sum(file.stat().st_size for file in files)
-        with tempfile.TemporaryDirectory() as scratch:
-            answer = _in_a_child(parse, name, size, scratch)
+        with scratch_folder() as scratch:
+            answer = _in_a_child(parse, name, size, str(scratch))
     if isinstance(answer, WorkbenchError):
         raise answer
     return answer
