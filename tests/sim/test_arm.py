@@ -170,3 +170,13 @@ def test_a_spring_rings_at_its_natural_frequency(urdf):
     robot = wb.load_robot(two_carts(urdf, '<drive passive="true" stiffness="480"/>'))
     stretch = simulate(robot, [0], [10], 300).configuration[:, 1]
     assert stretch.argmin() * DT == pytest.approx(np.pi / np.sqrt(480 / 1.2), abs=2 * DT)
+
+
+@pytest.mark.parametrize("torque", [-15.0, 0.0, -5.0])
+def test_friction_grows_with_the_effort_through_the_gear(urdf, torque):
+    drive = '<dynamics friction="0.1"/><drive motor_friction="0.1" load_friction="0.3"/>'
+    robot = wb.load_robot(urdf.write(urdf.link("a"), urdf.joint("j", "base", "a", more=drive)))
+    weight = 0.5 * G
+    friction = 0.1 + abs(0.1 * torque - 0.3 * weight)
+    left = np.sign(torque + weight) * max(abs(torque + weight) - friction, 0)
+    assert first_acceleration(robot, [torque]) == pytest.approx([left / 0.26], abs=1e-6)

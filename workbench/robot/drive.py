@@ -59,6 +59,9 @@ class Drive:
     # Coulomb friction while moving forwards, and while moving backwards
     friction: float = _quantity(0.0, "N·m", element="dynamics", is_loss=True)
     reverse_friction: float = _quantity(0.0, "N·m", is_loss=True)
+    # More of it under load: |motor_friction · motor's effort − load_friction · link's effort|
+    motor_friction: float = _quantity(0.0, is_loss=True)
+    load_friction: float = _quantity(0.0, is_loss=True)
     # The effort that breaks away from rest, if it is more than the Coulomb friction
     stiction: float = _uncertain(0.0, "N·m", is_loss=True)
     rotor_inertia: float = _uncertain(0.0, "kg·m²")

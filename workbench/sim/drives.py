@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from workbench.arrays import Array, Records
+from workbench.arrays import Array, Record, Records
 from workbench.jit import step_kernel
 from workbench.robot.dynamics import add_tool_load, equations_of_motion
 from workbench.robot.model import Robot
@@ -19,8 +19,9 @@ from workbench.sim.world import MAX_SPEED
 
 _LIMITS = ("lower", "upper", "effort", "speed")
 _LOSSES = {"damping": 2, "friction": 1, "reverse_friction": 1}  # with the power of a mimic's ratio
-_CONSTANTS = (*_LIMITS, *_LOSSES, "rotor_inertia", "stiffness")
-_STATE = ("motor", "holding", "net", "rate", "withheld")
+_SHARES = ("motor_friction", "load_friction")  # of an effort, lost in the gear
+_CONSTANTS = (*_LIMITS, *_LOSSES, *_SHARES, "rotor_inertia", "stiffness")
+_STATE = ("motor", "gear_friction", "holding", "net", "rate", "withheld")
 DRIVE = np.dtype([(name, float) for name in (*_CONSTANTS, *_STATE)])
 
 # The rows of the table that a step reads and writes, each with a column for each moving joint.
@@ -39,6 +40,8 @@ def make_drives(robot: Robot, friction_scale: float) -> Records:
         drives[name] = [getattr(joint, name) for joint in joints]
     for name, power in _LOSSES.items():
         drives[name] = friction_scale * reflected(robot, name, power)
+    for name in _SHARES:
+        drives[name] = [friction_scale * getattr(joint, name) for joint in joints]
     drives["rotor_inertia"] = reflected(robot, "rotor_inertia", 2)
     drives["stiffness"] = reflected(robot, "stiffness", 2)
     return drives
@@ -105,12 +108,21 @@ def find_rates(
     for i in range(n):
         body, slot = bodies[i], bodies[i]["slot"]
         drives[body["coordinate"]]["net"] += body["ratio"] * (load[slot] - bias[slot])
+    for i in range(free):
+        drives[i]["gear_friction"] = _gear_friction(drives[i], qd[i])
 
     invert_inertia(bodies, drives, mass, inverse, dt)
     _accelerate(drives, inverse, q, qd, dt)
     for i in range(len(signals)):
         row[2 * n + i] = drives[i]["motor"] - drives[i]["withheld"]
     return True
+
+
+@step_kernel
+def _gear_friction(drive: Record, velocity: float) -> float:
+    """The Coulomb friction that grows with the effort through the gear, once `net` is known."""
+    from_link = drive["net"] - drive["motor"] + drive["damping"] * velocity
+    return abs(drive["motor_friction"] * drive["motor"] - drive["load_friction"] * from_link)
 
 
 @step_kernel
@@ -159,8 +171,9 @@ def _accelerate(drives: Records, inverse: Array, q: Array, qd: Array, dt: float)
         for i in range(free):
             drive, gain = drives[i], dt * inverse[i, i]
             unheld = qd[i] + dt * drive["rate"] - gain * drive["holding"]
-            velocity = max(0.0, unheld - gain * drive["friction"])
-            velocity += min(0.0, unheld + gain * drive["reverse_friction"])
+            velocity = max(0.0, unheld - gain * (drive["friction"] + drive["gear_friction"]))
+            backwards = drive["reverse_friction"] + drive["gear_friction"]
+            velocity += min(0.0, unheld + gain * backwards)
             drive["withheld"] = governed(drive["motor"], velocity, drive["speed"], gain)
             velocity -= gain * drive["withheld"]
             velocity = min(
