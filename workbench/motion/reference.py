@@ -13,6 +13,7 @@ from workbench.robot.model import Joint, Robot
 
 _ROUNDING = 1e-6  # rad or m past a stop that is not worth a word
 _PAST_A_STOP = {"rad": 0.02, "m": 0.002}  # as far as rounding or a calibration explains
+_USUAL_UNITS = {"rad": ("deg", np.pi / 180), "m": ("mm", 1e-3)}  # besides those of SI
 _RUN_ON = 2.0  # s of a recording past the episode's end that still shape the curve
 
 
@@ -72,19 +73,45 @@ def _keep_in_range(reader: Reader, joints: tuple[Joint, ...], q: Array) -> None:
         leeway = reader.table.leeway if joint.unit == "rad" else 0
         too_far = excess > max(_PAST_A_STOP[joint.unit], leeway)
         if too_far.any():
-            row, unit = int(too_far.argmax()), "deg" if joint.unit == "rad" else "mm"
-            alike = all(other.unit == joint.unit for other in joints)
-            setting = reader.mapping.cure_unit("q" if alike else joint.name, unit)
+            row = int(too_far.argmax())
             raise WorkbenchError(
                 f"{reader.place(row)}: {joint.name} is at {column[row]:g} {joint.unit}, outside "
-                f"its range of {joint.lower:g} to {joint.upper:g}. If the column has another unit, "
-                f"name it, as {joint.name} ({unit}) or with {setting}"
+                f"its range of {joint.lower:g} to {joint.upper:g}.{_other_unit(reader, joint, q)}"
             )
         if excess.max() > _ROUNDING:
             clipped.append(f"{joint.name} by {excess.max():.2g} {joint.unit}")
-            np.clip(column, joint.lower, joint.upper, out=column)
     if clipped:
+        lower, upper = np.transpose([(joint.lower, joint.upper) for joint in joints])
+        np.clip(q, lower, upper, out=q)
         warn(f"{reader.table.path} passes a joint's range, and is clipped: {', '.join(clipped)}.")
+
+
+def _other_unit(reader: Reader, joint: Joint, q: Array) -> str:
+    """Advice for a column with no unit, and what would still be wrong if it were followed."""
+    mapping = reader.mapping
+    unit, factor = _USUAL_UNITS[joint.unit]
+    sources = {other: mapping.sources.get(("q", other.name)) for other in mapping.joints}
+    bare = [
+        other
+        for other, source in sources.items()
+        if source and not (source.unit or source.scale) and other.unit == joint.unit
+    ]
+    if joint not in bare or reader.table.applied:
+        return ""
+    is_all = len(bare) == len(mapping.sources)
+    setting = mapping.cure_unit(["q"] if is_all else [other.name for other in bare], unit)
+    for other in bare:
+        column = q[:, mapping.joints.index(other)]
+        excess = np.maximum(other.lower - factor * column, factor * column - other.upper)
+        if (too_far := excess > _PAST_A_STOP[other.unit]).any():
+            row = int(too_far.argmax())
+            return (
+                f" The columns may be in {unit}, but then there is a second fault. "
+                f"{reader.place(row)}: {other.name} is at {column[row]:g} {unit}, outside its range "
+                f"of {other.lower / factor:.4g} to {other.upper / factor:.4g}. Correct that, and "
+                f"name the unit, as {joint.name} ({unit}) or with {setting}"
+            )
+    return f" If the column has another unit, name it, as {joint.name} ({unit}) or with {setting}"
 
 
 def _through(knots: Array, q: Array, t: Array, robot: Robot) -> Trajectory:

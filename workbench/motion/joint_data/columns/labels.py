@@ -26,7 +26,7 @@ _WANTED = _set("ref reference target desired des setpoint goal action actions")
 _SENT = _set("u cmd command commands commanded output")
 _FILLERS = _set(
     "actual act measured meas present feedback fb state states observation observations obs "
-    "joint joints jnt j axis a motor field"
+    "joint joints jnt j axis a motor field id"
 )
 _KNOWN = _WANTED.union(_SENT, _FILLERS, *_QUANTITIES.values())
 _OTHER_THINGS = _set("error acceleration accelerations dof tcp pose twist wrench imu")

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from workbench.errors import WorkbenchError, unknown
+from workbench.errors import WorkbenchError, listed, unknown
+from workbench.motion.joint_data.columns.advice import guess_clock, guess_positions, items_for
 from workbench.motion.joint_data.columns.clock import PLAIN_NAMES, Clock, find_clock
 from workbench.motion.joint_data.columns.conditions import find_conditions, find_episode
-from workbench.motion.joint_data.columns.labels import by_number, is_position, words_of
+from workbench.motion.joint_data.columns.labels import by_number
 from workbench.motion.joint_data.columns.matching import match_columns
+from workbench.motion.joint_data.columns.order import in_joint_order
 from workbench.motion.joint_data.columns.setting import ColumnsSetting, choose
 from workbench.motion.joint_data.columns.units import FACTORS, folded, si_unit, split_unit
 from workbench.motion.joint_data.data import CONDITIONS, POSITIONS, SIGNALS
@@ -117,10 +119,13 @@ class Mapping:
         """The `columns` setting as it is now, with these items, ready for a shell."""
         return self._setting.cure(*items)
 
-    def cure_unit(self, target: str, unit: str) -> str:
-        """The setting with this unit for a target, whose columns stay as they are."""
-        columns = self._setting.items.get(target, "").partition("(")[0].strip()
-        return self.cure(f"{target}:{columns} ({unit})" if columns else f"{target}:{unit}")
+    def cure_unit(self, targets: Sequence[str], unit: str) -> str:
+        """The setting with this unit for these targets, whose columns stay as they are."""
+        items = []
+        for target in targets:
+            columns = self._setting.items.get(target, "").partition("(")[0].strip()
+            items.append(f"{target}:{columns} ({unit})" if columns else f"{target}:{unit}")
+        return self.cure(*items)
 
     def describe(self, with_clock: bool = False) -> str | None:
         """The mapping in words; None if every name was exact, unless `with_clock`."""
@@ -226,21 +231,29 @@ class Mapping:
                 unit = choice.unit or self._stated_unit(self.sources[key].column, choice.scale)
                 self.sources[key] = replace(self.sources[key], unit=unit, scale=choice.scale)
             return
-        if signal in CONDITIONS and len(choice.columns) == 1:
-            choice = replace(choice, columns=choice.columns * len(joints))
-        assert choice.columns is not None
-        if len(choice.columns) not in (0, len(joints)):
+        columns = choice.columns
+        if signal in CONDITIONS and len(columns) == 1:
+            columns = columns * len(joints)
+        elif len(columns) == len(joints):
+            columns = in_joint_order(columns, self.names, joints)
+        elif columns:
             raise WorkbenchError(
                 f"In columns, {target} needs {len(joints)} of the columns of {self.path}, "
-                f"but {text!r} stands for {len(choice.columns)}."
+                f"but {text!r} stands for {len(columns)}."
             )
+        is_reordered = columns != sorted(columns)
+        remark = (
+            f"The columns {text} go by their names, not by their order." if is_reordered else ""
+        )
         for joint in joints:
             self.sources.pop((signal, joint), None)
-        for joint, column in zip(joints, choice.columns, strict=False):
+        for joint, column in zip(joints, columns, strict=False):
             unit = choice.unit or self._stated_unit(column, choice.scale)
             label = by_number(self.names[column])
             current = bool(label and label.current) and not choice.unit
-            self.sources[signal, joint] = Source(column, unit, choice.scale, current, given=True)
+            self.sources[signal, joint] = Source(
+                column, unit, choice.scale, current, exact=not remark, given=True, remark=remark
+            )
 
     def _target(self, target: str) -> tuple[str, list[str]]:
         """The signal and the joints of "elbow", "effort.elbow" or "effort"."""
@@ -250,7 +263,7 @@ class Mapping:
         signal = signal_of(target, self.joints)
         _, dot, joint = target.partition(".")
         if signal not in SIGNALS:
-            others = ["t", "dt", "rate", "topic", "sheet", "episode", "calibration"]
+            others = ["t", "dt", "rate", "topic", "sheet", "episode", "publisher", "calibration"]
             raise unknown("name in columns", target, [*joints, *SIGNALS, *others])
         if dot and joint not in joints:
             raise unknown("joint in columns", joint, joints)
@@ -277,26 +290,28 @@ class Mapping:
         """What is missing, with a guess at the setting that would supply it."""
         lacks, items, taken = [], [], clock.columns if clock else []
         used = {source.column for source in self.sources.values()}
+        joints, example = [joint.name for joint in self.joints], "For example"
         if clock is None:
             lacks.append("no header with a time column")
-            timely = [i for i, name in enumerate(self.names) if "time" in "".join(words_of(name))]
-            if timely or (0 not in used and len(self.names) > len(self.joints)):
-                taken = timely[:1] or [0]
-            items.append(f"t:{taken[0] + 1} (s)" if taken else "rate:100")
+            time = guess_clock(self.names, used, len(joints))
+            taken = [] if time is None else [time]
+            unit = "s" if time is None else self._stated_unit(time, None) or "s"
+            items.append("rate:100" if time is None else f"t:{time + 1} ({unit})")
         if not any(signal in POSITIONS for signal, _ in self.sources):
-            joints = [joint.name for joint in self.joints]
             lacks.append(f"no column for {', '.join(joints[:_SHOWN])}")
-            free = [i for i in range(len(self.names)) if i not in taken]
-            columns = ([i for i in free if is_position(self.names[i])] or free)[: len(joints)]
-            if len(columns) == len(joints) > 1 and columns[-1] - columns[0] < len(joints):
-                items.append(f"q:{columns[0] + 1}..{columns[-1] + 1}")
-            else:
-                items += [f"{joint}:{i + 1}" for joint, i in zip(joints, columns, strict=False)]
+            positions = guess_positions(self.names, used.union(taken), joints)
+            items += items_for(positions, joints)
+            pairs = (f"{joint} is {self.names[i]:.60}" for joint, i in positions.items())
+            example = f"If {listed(pairs)}" if positions else example
         has = (
-            f"It has {len(self.names)} columns" if is_bare else f"Its columns are {self.listing()}"
+            f"It has {len(self.names)} columns."
+            if is_bare
+            else f"Its columns are {self.listing()}."
         )
+        problem = " ".join([f"{self.path} has {', and '.join(lacks)}.", has, remark]).strip()
+        if not items:
+            return WorkbenchError(problem)
         return WorkbenchError(
-            f"{self.path} has {', and '.join(lacks)}. {f'{has}. {remark}'.strip()}\n"
-            "Say which is which, by name or number, with any unit after it, as in (deg). "
-            f"For example:\n  {self.cure(*items)}"
+            f"{problem}\nSay which is which, by name or number, with any unit after it, as in (deg). "
+            f"{example}:\n  {self.cure(*items)}"
         )

@@ -6,6 +6,7 @@ import shlex
 from dataclasses import dataclass, field
 
 from workbench.errors import WorkbenchError, require_positive, unknown
+from workbench.motion.joint_data.columns.order import family_of, numbers_in
 from workbench.motion.joint_data.columns.units import folded, si_unit, spelled
 from workbench.parameters import number
 
@@ -31,6 +32,7 @@ class ColumnsSetting:
     topic: str | None = None
     sheet: str | None = None
     calibration: str | None = None  # the path of a LeRobot arm's file
+    publisher: int | None = None  # from 1, among those that contradict each other
     rate: float | None = None  # Hz
     episodes: tuple[int, int] | None = None  # the first and the last to read
 
@@ -52,6 +54,10 @@ class ColumnsSetting:
             items[match[1]] = match[2]
         setting = cls(items, topic=items.pop("topic", None), sheet=items.pop("sheet", None))
         setting.calibration = items.pop("calibration", None)
+        if "publisher" in items:
+            if not re.fullmatch(r"\d{1,9}", text := items.pop("publisher")):
+                raise WorkbenchError(f"In columns, publisher needs a number, not {text!r:.40}.")
+            setting.publisher = int(text)
         if "rate" in items:
             setting.rate = number("The rate in columns", items.pop("rate").lower().rstrip("hz "))
             require_positive(rate=setting.rate)
@@ -65,7 +71,7 @@ class ColumnsSetting:
         """Every item, as it would be written."""
         span = self.episodes and "..".join(map(str, dict.fromkeys(self.episodes)))
         parts = {"sheet": self.sheet, "topic": self.topic, "rate": self.rate, "episode": span}
-        parts["calibration"] = self.calibration
+        parts |= {"publisher": self.publisher, "calibration": self.calibration}
         return {key: str(value) for key, value in parts.items() if value} | self.items
 
     def cure(self, *items: str) -> str:
@@ -96,6 +102,15 @@ def choose(text: str, names: list[str]) -> Choice:
     return Choice(found, spelled(scaled[2]), scale)
 
 
+def _between(first: str, last: str, names: list[str]) -> list[int]:
+    """For "a1..a6", the names that are numbered from the one to the other, wherever they stand."""
+    family, low, high = family_of(first), numbers_in(first), numbers_in(last)
+    if family != family_of(last):
+        return []
+    alike = [i for i, name in enumerate(names) if family_of(name) == family]
+    return [i for i in alike if low <= numbers_in(names[i]) <= high]
+
+
 def _find(text: str, names: list[str]) -> list[int] | None:
     """A name, a number from 1, a range "first..last" or a pattern with "*"."""
     if not text:
@@ -106,6 +121,9 @@ def _find(text: str, names: list[str]) -> list[int] | None:
         return [int(text) - 1]
     first, dots, last = text.partition("..")
     if dots and (start := _find(first.strip(), names)) and (end := _find(last.strip(), names)):
+        low, high = names[start[0]], names[end[-1]]
+        if (low, high) == (first.strip(), last.strip()) and (family := _between(low, high, names)):
+            return family
         return list(range(start[0], end[-1] + 1)) or None
     pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", folded(text)))))
     return [i for i, name in enumerate(names) if pattern.fullmatch(folded(name))] or None

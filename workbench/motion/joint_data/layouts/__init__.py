@@ -19,6 +19,8 @@ from workbench.motion.joint_data.layouts import (
 from workbench.motion.joint_data.layouts.cell_grid import Grid
 from workbench.motion.joint_data.layouts.csv_table import CsvTable
 from workbench.motion.joint_data.layouts.ros import bag, echo_csv, echo_yaml
+from workbench.motion.joint_data.layouts.ros.messages import MessageTable
+from workbench.motion.joint_data.layouts.ros.publishers import keep_one_publisher
 from workbench.motion.joint_data.table import Table
 from workbench.robot.model import Robot
 
@@ -38,9 +40,13 @@ _GRIDS: list[Callable[[Grid], Table | None]] = [
 
 
 def open_table(path: Path, setting: ColumnsSetting, robot: Robot) -> Table:
-    if dataset := lerobot.read(path, setting, robot):
-        return dataset
-    path = input_file(path)
+    table = lerobot.read(path, setting, robot) or _of_file(input_file(path), setting)
+    if isinstance(table, MessageTable):
+        keep_one_publisher(table, robot, setting)
+    return table
+
+
+def _of_file(path: Path, setting: ColumnsSetting) -> Table:
     for read_file in _FILES:
         if table := read_file(path, setting):
             return table

@@ -15,6 +15,7 @@ from workbench.motion.joint_data.columns.units import si_unit, spelled, split_un
 
 _DELIMITERS = ",;\t| "
 _PREAMBLE = 100  # lines in which to look for the header
+_ROWS_BELOW = 10  # among which a header must find a time
 _COMMENT = re.compile(r"%|#(?!#+$|N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's #DIV/0! or ####
 _HEADER_MARK = re.compile(r'^[#% ]*("?)%?')  # NumPy and rostopic write the header as a comment
 _NUMBER = re.compile(r"[-+−]?[.,]?\d([\d.,'\s]*\d)?\.?([eE][-+]?\d+)?|[-+]?(nan|inf)", re.I)
@@ -27,6 +28,7 @@ class Grid:
     delimiter: str
     header: list[str]  # empty if the file has none
     skipped: int  # lines before the first row of numbers
+    is_sheet: bool = False  # of a workbook, whose cells have names such as A2
 
     @classmethod
     def of_text(cls, path: Path) -> "Grid":
@@ -98,7 +100,7 @@ def _readings(
                 1
             ]
             below = split_rows(path, head[index + 1 :], delimiter, index + 1)
-            following = list(itertools.islice(below, 2)) if len(cells) > 1 else []
+            following = list(itertools.islice(below, _ROWS_BELOW)) if len(cells) > 1 else []
         except WorkbenchError:
             continue
         if len(cells) < 2:
@@ -124,7 +126,7 @@ def _readings(
             ]
         row = following[0][1] if following else []
         fits = len(row) == len(cells)
-        if clock and len(row) > 1 and any(map(is_number, row[clock.columns[0] :][:1])):
+        if clock and len(row) > 1 and _starts_with_times(following, clock.columns[0]):
             yield (3, fits, -index), cells, skipped
         elif clock and row and row[0].startswith("["):  # lists, which may hold the delimiter
             yield (3, False, -index), cells, skipped
@@ -133,6 +135,12 @@ def _readings(
                 yield (2, sum(map(is_number, row)) / len(row), index), cells, skipped
         elif clock:
             yield (0, -index), cells, skipped
+
+
+def _starts_with_times(rows: list[tuple[int, list[str]]], column: int) -> bool:
+    """Whether the first cell of this column that is not empty is a time."""
+    cells = (cell for _, row in rows for cell in row[column : column + 1] if cell)
+    return is_number(next(cells, ""))
 
 
 def _units_rejoined(cells: list[str]) -> list[str]:

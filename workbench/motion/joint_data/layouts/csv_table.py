@@ -53,7 +53,8 @@ class CsvTable(Table):
                 "separate the columns by semicolons."
             )
         cell = cells[column] if column < len(cells) else ""
-        return f"{self.names[column]} is {cell!r:.40}, not a finite number."
+        where = f" in cell {_letters(column)}{self._lines[row]}" if self._grid.is_sheet else ""
+        return f"{self.names[column]}{where} is {cell!r:.40}, not a finite number."
 
     def _at_once(self, block: list[str], skipped: int, columns: list[int]) -> Array | None:
         """A block of plain numbers, by NumPy's parser. None if anything in it is unusual."""
@@ -105,22 +106,27 @@ class CsvTable(Table):
                 pass
         cells = [cell if ":" in cell else cell.translate(_SPACES) for cell in cells]
         point = self._decimal_mark(cells)
-        return np.array([_number(cell, point) for cell in cells])
+        return np.array([_number(cell, point or max(".,", key=cell.rfind)) for cell in cells])
 
-    def _decimal_mark(self, cells: list[str]) -> str:
-        """Told from the cells whose marks cannot be thousands separators."""
+    def _decimal_mark(self, cells: list[str]) -> str | None:
+        """Told from the cells whose marks cannot be thousands separators. None if both are used."""
         marked = [
             cell for cell in cells if ("," in cell or "." in cell) and _NUMERAL.fullmatch(cell)
         ]
-        telling = [cell for cell in marked if not _AMBIGUOUS.fullmatch(cell)]
-        self._marks |= {max(",.", key=cell.rfind) for cell in telling}
-        doubtful = next((cell for cell in marked if "," in cell), None)
-        if len(self._marks) > 1 or (not self._marks and doubtful and self._grid.delimiter != ";"):
+        self._marks |= {max(",.", key=cell.rfind) for cell in marked if tells_its_mark(cell)}
+        doubtful = [cell for cell in marked if not tells_its_mark(cell)]
+        if len(self._marks) == 1:
+            return next(iter(self._marks))
+        if not self._marks:
+            doubtful = [cell for cell in doubtful if "," in cell]
+            if not doubtful or self._grid.delimiter == ";":
+                return "," if doubtful else "."
+        if doubtful:
             raise WorkbenchError(
-                f"{self.path}: in {doubtful or marked[0]!r} the mark may be a decimal mark or may "
+                f"{self.path}: in {doubtful[0]!r} the mark may be a decimal mark or may "
                 "separate thousands. Save the numbers with one decimal mark and no separators."
             )
-        return next(iter(self._marks), "," if doubtful else ".")
+        return None
 
     def _less_cut_row(self, values: Array, columns: list[int]) -> Array:
         """Without the last row, if the logger was stopped in the middle of it."""
@@ -139,6 +145,17 @@ class CsvTable(Table):
         line = self._lines[row]
         text = itertools.islice(self._grid.lines(), line - 1, line)
         return next(split_rows(self.path, text, self._grid.delimiter, line - 1), (0, []))[1]
+
+
+def tells_its_mark(cell: str) -> bool:
+    """Whether the last comma or point in a cell can only be a number's decimal mark."""
+    return bool(_NUMERAL.fullmatch(cell)) and not _AMBIGUOUS.fullmatch(cell)
+
+
+def _letters(column: int) -> str:
+    """A spreadsheet's name for a column: A for 0, and AA for 26."""
+    before, last = divmod(column, 26)
+    return (_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def _number(cell: str, point: str) -> float:

@@ -11,7 +11,7 @@ from workbench.motion.joint_data.columns.clock import find_clock
 from workbench.motion.joint_data.columns.labels import by_number, is_position, words_of
 from workbench.motion.joint_data.layouts.cell_grid import Grid, is_number, number
 from workbench.motion.joint_data.layouts.list_cells import is_list, items, rejoined
-from workbench.motion.joint_data.layouts.ros.messages import MessageTable
+from workbench.motion.joint_data.layouts.ros.messages import Messages, MessageTable
 
 _NAMES = ("name", "names", "joint", "joints", "jointname", "jointnames")
 _NUMBERED = re.compile(r"(?:field\.)?(.*?)(?:[_.\[]?(\d{1,4})\]?)?", re.DOTALL)
@@ -30,14 +30,14 @@ def read(grid: Grid) -> MessageTable | None:
         return None  # the name is the row's own, as a waypoint's is
 
     time = "time (ns)" if "field.header.stamp" in grid.header else grid.header[clock.columns[0]]
-    table, damaged = MessageTable(grid.path, time), []
+    messages, damaged = Messages(grid.path, time), []
     for line, row in grid.rows():
         row = rejoined(row)
         times = [number(cell) for cell in _gathered(row, clock.columns)]
         joints = _gathered(row, naming)
         values = {name: list(map(number, _gathered(row, at))) for name, at in fields.items()}
         if times and joints and any(len(each) == len(joints) for each in values.values()):
-            table.add("", times[0] + 1e-9 * sum(times[1:]), joints, values)
+            messages.add("", times[0] + 1e-9 * sum(times[1:]), joints, values)
         else:
             damaged.append(line)
     if damaged:
@@ -45,7 +45,7 @@ def read(grid: Grid) -> MessageTable | None:
             f"{grid.path}, line {damaged[0]}: the row lacks a time, or a value for each name. "
             f"Such rows are dropped: {len(damaged):,}."
         )
-    return table.require_samples()
+    return messages.table()
 
 
 def names_joints(name: str) -> bool:

@@ -6,7 +6,7 @@ topic may name different joints, so each row is split by its own count of names.
 
 from workbench.errors import WorkbenchError, warn
 from workbench.motion.joint_data.layouts.cell_grid import Grid, is_number
-from workbench.motion.joint_data.layouts.ros.messages import MessageTable
+from workbench.motion.joint_data.layouts.ros.messages import Messages, MessageTable
 
 _FIELDS = ("position", "velocity", "effort")
 
@@ -22,7 +22,7 @@ def read(grid: Grid) -> MessageTable | None:
     else:
         return None
 
-    table, origin, damaged, count = MessageTable(grid.path), None, [], 0
+    messages, origin, damaged, count = Messages(grid.path), None, [], 0
     names: list[str] = []
     for line, row in grid.rows():
         count += 1
@@ -36,13 +36,13 @@ def read(grid: Grid) -> MessageTable | None:
             damaged.append(line)
             continue
         origin = time if origin is None else origin
-        table.add("", (time - origin) / 1e9, names, dict(zip(fields, values, strict=False)))
+        messages.add("", (time - origin) / 1e9, names, dict(zip(fields, values, strict=False)))
     if damaged:
         problem = f"{grid.path}, line {damaged[0]}: this is no whole JointState message."
         if len(damaged) > max(1, count / 10):
             raise WorkbenchError(problem)
         warn(f"{problem} Such rows are dropped: {len(damaged):,} of {count:,}.")
-    return table.require_samples()
+    return messages.table(origin)
 
 
 def _is_ros1(header: list[str]) -> bool:
