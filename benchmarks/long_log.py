@@ -8,7 +8,6 @@ import json
 import resource
 import sys
 import tempfile
-import time
 import warnings
 from pathlib import Path
 
@@ -21,6 +20,7 @@ from workbench.motion.joint_data import read_joint_data
 
 RATE, JOINTS = 500, [f"joint{i}" for i in range(1, 7)]
 COLUMNS = 1 + 3 * len(JOINTS)
+PROCESSES = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN  # a bag is parsed in a child
 
 
 def minute_of_rows(minute: int) -> np.ndarray:
@@ -62,10 +62,14 @@ def measure(reading: str, path: str) -> None:
         "read_trajectory": lambda: wb.read_trajectory(path, robot, 1 / RATE),
     }
     warnings.simplefilter("ignore")
-    memory, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
+    memory, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, cpu_seconds()
     readings[reading]()
-    added = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - memory
-    print(json.dumps([time.process_time() - began, added / 1024]))
+    peak = max(resource.getrusage(whose).ru_maxrss for whose in PROCESSES)
+    print(json.dumps([cpu_seconds() - began, (peak - memory) / 1024]))
+
+
+def cpu_seconds() -> float:
+    return sum(usage.ru_utime + usage.ru_stime for usage in map(resource.getrusage, PROCESSES))
 
 
 def main(minutes: int = 60) -> None:
@@ -83,6 +87,9 @@ def main(minutes: int = 60) -> None:
             rows.append([kind, reading, seconds, seconds / parser, memory / numbers])
     title = f"{minutes} minutes: {size:.0f} MB of CSV, {numbers:.0f} MB of numbers"
     table(title, ["File", "Reading", "CPU s", "× loadtxt", "Memory ÷ numbers"], rows)
+    times = {(kind, reading): seconds for kind, reading, seconds, *_ in rows}
+    ratio = times["MCAP", "read_joint_data"] / times["CSV", "read_joint_data"]
+    print(f"The bag takes {ratio:.2g} times as long as the CSV file.")
 
 
 if __name__ == "__main__":

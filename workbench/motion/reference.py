@@ -96,7 +96,7 @@ def _other_unit(reader: Reader, joint: Joint, q: Array) -> str:
         for other, source in sources.items()
         if source and not (source.unit or source.scale) and other.unit == joint.unit
     ]
-    if joint not in bare or reader.table.applied:
+    if joint not in bare or "q" in reader.table.applied:
         return ""
     is_all = len(bare) == len(mapping.sources)
     setting = mapping.cure_unit(["q"] if is_all else [other.name for other in bare], unit)

@@ -59,7 +59,7 @@ def cure():
     def cure(call, *arguments, **options):
         with pytest.raises(wb.WorkbenchError) as refusal:
             call(*arguments, **options)
-        assert str(refusal.value).count("\n") < 4
+        assert str(refusal.value).count("\n") < 5
         return shlex.split(re.search(r"--set columns=(.*)", str(refusal.value))[1])[0]
 
     return cure

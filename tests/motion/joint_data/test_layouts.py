@@ -12,11 +12,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from mcap.writer import Writer as McapWriter
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 import workbench as wb
 from workbench.errors import WorkbenchError
+from workbench.motion.joint_data.layouts.ros.batch import decode
 
 EXAMPLES = Path(__file__).parents[2] / "data" / "trajectories"
 JOINTS = ["shoulder", "elbow", "quill"]
@@ -249,6 +251,83 @@ def test_an_old_bag_needs_no_definitions_and_no_metadata(read, motion, tmp_path)
     database.executescript("DROP TABLE message_definitions; UPDATE schema SET schema_version = 3")
     database.close()
     assert_same(read(bag), motion, ["q", "reference"])
+
+
+@pytest.mark.parametrize("little_endian", [True, False])
+def test_messages_of_one_length_and_several_layouts_are_decoded(little_endian):
+    store, kind = get_typestore(Stores.ROS2_HUMBLE), "sensor_msgs/msg/JointState"
+    random, sent = np.random.default_rng(0), []
+    for i in range(12):
+        stamp = store.types["builtin_interfaces/msg/Time"](i, 7 * i)
+        header = store.types["std_msgs/msg/Header"](stamp, f"{i:02d}")
+        lists = [random.normal(size=size) for size in ((3, 3, 0) if i % 2 else (0, 3, 3))]
+        sent.append(store.types[kind](header, NAMES if i % 3 else NAMES[::-1], *lists))
+    data = [bytes(store.serialize_cdr(each, kind, little_endian=little_endian)) for each in sent]
+    seen = []
+    for length in set(map(len, data)):
+        alike = [i for i in range(12) if len(data[i]) == length]
+        for rows, fields in decode([data[i] for i in alike], kind, store, is_cdr=True):
+            for k, row in enumerate(rows):
+                seen.append(i := fields["header"]["stamp"]["sec"][k])
+                assert i == alike[row] and fields["name"] == sent[i].name
+                for name in "position", "velocity", "effort":
+                    np.testing.assert_array_equal(fields[name][k], getattr(sent[i], name))
+    assert sorted(seen) == list(range(12))
+
+
+@pytest.mark.parametrize("encoding", ["ros1", "protobuf"])
+def test_an_mcap_file_of_another_origin(read, motion, tmp_path, encoding):
+    with rosbag1.Reader(write_bag(tmp_path / "run.bag", motion, "ros1")) as bag:
+        definition, messages = bag.connections[0].msgdef.data.encode(), list(bag.messages())
+    with (path := tmp_path / "run.mcap").open("wb") as file:
+        writer = McapWriter(file)
+        writer.start(profile=encoding)
+        schema = writer.register_schema("sensor_msgs/JointState", f"{encoding}msg", definition)
+        channel = writer.register_channel("/joint_states", encoding, schema)
+        for _, ns, data in messages:
+            writer.add_message(channel, ns, data, ns)
+        writer.finish()
+    if encoding == "ros1":
+        assert_same(read(path), motion)
+    else:
+        with pytest.raises(WorkbenchError, match=r"/joint_states \(protobuf\)\.$"):
+            read(path)
+
+
+def test_a_second_publisher_is_named_only_if_it_disagrees(read, cure):
+    def echo(names, position):
+        rows = []
+        for i in range(100):
+            rows.append([10 + i // 50, i % 50 * 2 * 10**7, "", *NAMES, *[i / 100] * 3])
+            rows.append([10 + i // 50, rows[-1][1] + 10**7, "", *names, *[position(i)] * 3])
+        return as_csv(rows)
+
+    assert len(read(echo(NAMES[::-1], lambda i: (i + 0.5) / 100)).t) == 200
+    assert "publishers" not in read.notes
+    text = echo(NAMES[::-1], lambda i: 0)
+    np.testing.assert_allclose(read(text, cure(read, text)).q[:, 0], np.arange(100) / 100)
+    read(echo(NAMES, lambda i: 0))
+    assert "two publishers" in read.notes
+
+
+@pytest.mark.parametrize("stray", ["[INFO] [17.5] [node]: ready", "A message was lost!!!", "  ok"])
+def test_stray_text_in_an_echo_is_placed(read, motion, stray):
+    lines = echoed_yaml(motion).splitlines()
+    at = lines.index("position:", 40) + 2
+    with pytest.raises(WorkbenchError, match=f"line {at + 1}:"):
+        read("\n".join([*lines[:at], stray, *lines[at:]]), name="echo.txt")
+
+
+def test_deep_nesting_is_refused(read):
+    with pytest.raises(WorkbenchError, match="nest"):
+        read("[" * 100_000, name="deep.json")
+
+
+def test_numbers_typed_as_text_tell_the_mark_of_the_others(read, tmp_path):
+    rows = [["t", "elbow"], [0, 1.234], ["0,5", "1,235"], [1.5, 1.236]]
+    data = read(write_workbook(tmp_path / "log.xlsx", {"One": rows}))
+    assert data.t.tolist() == [0, 0.5, 1.5] and data.q[:, 1].tolist() == [1.234, 1.235, 1.236]
+    assert read("t;elbow\n0.0;0,5\n1.5;0.25").q[:, 1].tolist() == [0.5, 0.25]
 
 
 def test_two_arms_in_a_bag_need_a_topic(read, cure, motion, tmp_path):

@@ -182,6 +182,12 @@ def test_the_advice_for_other_names_or_two_arms_works(load, record):
     assert_true(read_recordings([root], load(), *advice(read_recordings, [root], load())))
 
 
+def test_the_advice_leaves_out_joints_with_no_motor(load, record):
+    root = record(lambda steps: in_degrees(steps)[:, :4], names=MOTORS[:4])
+    (joints,) = advice(read_recordings, [root], load())
+    assert_true(read_recordings([root], load(joints=joints)), slice(4))
+
+
 def test_another_robots_motors_are_refused(load, record):
     ur5 = ["shoulder_pan", "shoulder_lift", "elbow", "wrist_1", "wrist_2", "wrist_3"]
     with pytest.raises(WorkbenchError, match=r"no motor for elbow_joint, .*another robot's\.$"):

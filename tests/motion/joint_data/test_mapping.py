@@ -160,3 +160,35 @@ def test_cures_add_up_to_degrees(puma, cure, tmp_path, header):
     if "deg" not in columns:
         columns = cure(wb.read_trajectory, path, puma, columns=columns)
     assert wb.read_trajectory(path, puma, columns=columns).q[-1, 0] == pytest.approx(np.pi / 2)
+
+
+@pytest.mark.parametrize(
+    ("header", "expected"),
+    [
+        ("t,axle_10,axle_9,axle_11", [2, 1, 3]),
+        ("t,seq,enc_quill,enc_shoulder,enc_elbow", [3, 4, 2]),
+        ("t,ELB,QUI,SHO", [3, 1, 2]),
+        ("t,x2_pos,x2_torque,x1_pos,x1_torque,x3_pos,x3_torque", [3, 1, 5]),
+        ("t,volts,drive 3,drive 1,drive 2", [3, 4, 2]),
+        ("t,enc_elbow,enc_shoulder", [2, 1]),
+        ("t,elbow_pos,elbow_angle,quill_pos,quill_angle", [1, 3]),
+        ("t,first,raw_shoulder,last", [2, 1, 3]),
+    ],
+)
+def test_the_advice_swaps_no_joints(read, cure, header, expected):
+    assert columns_of(read(table(header), cure(read, table(header)))) == {"q": expected}
+
+
+def test_a_pattern_goes_by_the_joints_names(read):
+    assert columns_of(read(table("t,enc_elbow,enc_quill,enc_shoulder"), "q:enc*"))["q"] == [3, 1, 2]
+
+
+def test_numbered_columns_count_the_joints_that_are_held(read):
+    robot = wb.load_robot("puma560", joints="joint2,joint3,joint4,joint5,joint6")
+    assert columns_of(read(table("t,q1,q2,q3,q4,q5,q6"), robot=robot)) == {"q": [2, 3, 4, 5, 6]}
+
+
+def test_advised_degrees_are_for_every_joint_that_turns(arm, cure, tmp_path):
+    (path := tmp_path / "log.csv").write_text("t,shoulder,elbow,quill\n0,0,0,0\n1,90,1,0.1")
+    motion = wb.read_trajectory(path, arm, columns=cure(wb.read_trajectory, path, arm))
+    np.testing.assert_allclose(motion.q[-1], [np.pi / 2, np.pi / 180, 0.1])

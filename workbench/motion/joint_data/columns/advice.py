@@ -45,6 +45,16 @@ def items_for(positions: dict[str, int], joints: Sequence[str]) -> list[str]:
     return [f"{joint}:{column + 1}" for joint, column in positions.items()]
 
 
+def topic_of(one: str, other: str, joint: str) -> str | None:
+    """The topic or group that holds one column, and not another that says the same."""
+    topic, found, _ = one.partition(f"/{joint}/")
+    if one.startswith("/") and found:
+        return None if other.startswith(f"{topic}/") else topic
+    group, slash, rest = one.partition("/")
+    is_twin = slash and other.partition("/")[2] == rest and not other.startswith(f"{group}/")
+    return group if is_twin and not quantity_of(group) else None
+
+
 def _is_counter(name: str) -> bool:
     words = words_of(name)
     return bool(words) and words[-1] in _COUNTERS

@@ -4,7 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from workbench.errors import WorkbenchError, listed, unknown
-from workbench.motion.joint_data.columns.advice import guess_clock, guess_positions, items_for
+from workbench.motion.joint_data.columns.advice import (
+    guess_clock,
+    guess_positions,
+    items_for,
+    topic_of,
+)
 from workbench.motion.joint_data.columns.clock import PLAIN_NAMES, Clock, find_clock
 from workbench.motion.joint_data.columns.conditions import find_conditions, find_episode
 from workbench.motion.joint_data.columns.labels import by_number
@@ -48,6 +53,10 @@ def signal_of(target: str, joints: Sequence[Joint]) -> str:
     return _ALIASES.get(signal, signal)
 
 
+def _target_of(signal: str, joint: str) -> str:
+    return joint if signal == "q" else f"{signal}.{joint}"
+
+
 class Mapping:
     """`clock`, and `sources` by signal and joint. Raises if it finds no time or no position."""
 
@@ -57,7 +66,7 @@ class Mapping:
         self.path, self.joints, self._setting = table.path, robot.driven, setting
         self.names = self._header(table)
         self.sources: dict[tuple[str, str], Source] = {}
-        self._match(robot)
+        self._match(robot, None if "topic" in table.applied else setting.topic)
         clock = find_clock(self.names)
         if clock is None and not self.names[0]:  # the index of a pandas frame
             clock = Clock(0)
@@ -96,14 +105,22 @@ class Mapping:
     def factor(self, signal: str, joint: Joint) -> float:
         """What takes this signal's column to SI units. Raises if the column is in doubt."""
         source = self.sources[signal, joint.name]
-        target = joint.name if signal == "q" else f"{signal}.{joint.name}"
+        target = _target_of(signal, joint.name)
         if source.rival is not None:
             one, other = self.names[source.column], self.names[source.rival]
-            topic = one.startswith("/") and one.partition(f"/{joint.name}/")[0]
-            item = f"topic:{topic}" if topic and topic != one else f"{target}:{source.column + 1}"
+            topic = topic_of(one, other, joint.name)
+            items = (
+                [f"topic:{topic}"]
+                if topic
+                else [
+                    f"{_target_of(*key)}:{each.column + 1}"
+                    for key, each in self.sources.items()
+                    if each.rival is not None
+                ]
+            )
             raise WorkbenchError(
                 f"{self.path}: {one!r} and {other!r} both stand for {target}. "
-                f"Remove one, or choose with {self.cure(item)}"
+                f"Remove one, or choose with {self.cure(*items)}"
             )
         if signal in CONDITIONS and signal != "payload":
             return source.scale or 1
@@ -169,10 +186,10 @@ class Mapping:
             )
         return header + table.names[len(header) :]
 
-    def _match(self, robot: Robot) -> None:
+    def _match(self, robot: Robot, topic: str | None) -> None:
         names = self.names
-        if self._setting.topic:
-            topic = self._setting.topic.strip("/") + "/"
+        if topic:
+            topic = topic.strip("/") + "/"
             names = [name if name.lstrip("/").startswith(topic) else "" for name in names]
         for key, match in match_columns(names, robot).items():
             label = match.label

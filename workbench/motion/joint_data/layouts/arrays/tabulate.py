@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.errors import WorkbenchError, listed, unknown
+from workbench.errors import WorkbenchError, unknown
 from workbench.motion.joint_data.columns.clock import find_clock, parse_time
 from workbench.motion.joint_data.columns.labels import by_number, words_of
 from workbench.motion.joint_data.columns.setting import ColumnsSetting
@@ -54,7 +54,7 @@ def tabulate(path: Path, contents: Contents, setting: ColumnsSetting) -> Table:
         return table
 
     signals = {name: each for name, each in arrays.items() if not lengths.isdisjoint(each.shape)}
-    shared = posixpath.commonpath([_group(name) for name in signals]) if not setting.topic else ""
+    shared = posixpath.commonpath([_group(name) for name in signals])
     groups: dict[str | None, dict[str, Array]] = {}
     for name, array in signals.items():
         fitting = [clock for clock in clocks if len(arrays[clock]) in array.shape]
@@ -70,7 +70,7 @@ def tabulate(path: Path, contents: Contents, setting: ColumnsSetting) -> Table:
     else:
         (columns,) = groups.values()
         table = _on_one_clock(path, contents, columns, is_one_array=len(signals) == 1)
-    table.remark = contents.remark
+    table.remark, table.applied = contents.remark, ("topic",)
     return table
 
 
@@ -98,10 +98,11 @@ def _with_dates(contents: Contents) -> dict[str, Array]:
 
 def _of_group(arrays: dict[str, Array], group: str) -> dict[str, Array]:
     """Its arrays, and the clocks of the groups that it lies in."""
-    chosen = {name: array for name, array in arrays.items() if name.startswith(f"{group}/")}
+    chosen = {name: array for name, array in arrays.items() if f"/{group}/" in f"/{name}"}
     if not chosen:
-        raise unknown("topic", group, listed(sorted(set(map(_group, arrays)) - {""})).split(", "))
-    above = [name for name in _clocks(arrays) if group.startswith(_group(name))]
+        raise unknown("topic", group, sorted(set(map(_group, arrays)) - {""})[:20])
+    inner = next(iter(chosen))
+    above = [name for name in _clocks(arrays) if inner.startswith(f"{_group(name)}/".lstrip("/"))]
     return {name: arrays[name] for name in above} | chosen
 
 
