@@ -107,9 +107,9 @@ def _other_unit(reader: Reader, joint: Joint, q: Array) -> str:
             row = int(too_far.argmax())
             return (
                 f" The columns may be in {unit}, but then there is a second fault. "
-                f"{reader.place(row)}: {other.name} is at {column[row]:g} {unit}, outside its range "
-                f"of {other.lower / factor:.4g} to {other.upper / factor:.4g}. Correct that, and "
-                f"name the unit, as {joint.name} ({unit}) or with {setting}"
+                f"{reader.place(row)}: {other.name} is at {column[row]:g} {unit}, outside its "
+                f"range of {other.lower / factor:.4g} to {other.upper / factor:.4g}. Correct that, "
+                f"and name the unit, as {joint.name} ({unit}) or with {setting}"
             )
     return f" If the column has another unit, name it, as {joint.name} ({unit}) or with {setting}"
 

@@ -329,6 +329,6 @@ class Mapping:
         if not items:
             return WorkbenchError(problem)
         return WorkbenchError(
-            f"{problem}\nSay which is which, by name or number, with any unit after it, as in (deg). "
-            f"{example}:\n  {self.cure(*items)}"
+            f"{problem}\nSay which is which, by name or number, with any unit after it, as in "
+            f"(deg). {example}:\n  {self.cure(*items)}"
         )

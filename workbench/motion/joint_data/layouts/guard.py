@@ -21,7 +21,8 @@ from workbench.files import scratch_folder
 
 Result = TypeVar("Result")
 
-MOST_NUMBERS = 2**27  # in one file's arrays: 1 GB as floats
+_MOST_NUMBERS = 2**27  # in one file's arrays: 1 GB as floats
+_NUMBERS, _NUMBERS_PER_BYTE = 2**23, 10  # below that: for any file, and for its size
 _MB = 2**20
 _BYTES, _BYTES_PER_BYTE = 300 * _MB, 40  # of memory or disk: for any file, and for its size
 _SECONDS, _SECONDS_PER_MB = 4.0, 4.0  # of CPU, likewise
@@ -47,11 +48,14 @@ def guarded(parse: Callable[[], Result], name: str, files: Iterable[Path]) -> Re
 
 
 def require_few_numbers(path: Path, count: int) -> None:
-    """For a format that tells how much it holds before it is unpacked."""
-    if count > MOST_NUMBERS:
+    """Best called before they are unpacked, where the format tells their count."""
+    size = path.stat().st_size
+    limit = min(_MOST_NUMBERS, _NUMBERS + _NUMBERS_PER_BYTE * size)
+    if count > limit:
         raise WorkbenchError(
-            f"{path} is too large: it holds {count:,} numbers, and the limit is {MOST_NUMBERS:,}. "
-            "Save the signals and the stretch of time that you need in a file of their own."
+            f"{path} unpacks to {count:,} numbers or more, and the limit for a file of "
+            f"{size / _MB:.2g} MB is {limit:,}. Save the signals and the stretch of time that you "
+            "need in a file of their own."
         )
 
 

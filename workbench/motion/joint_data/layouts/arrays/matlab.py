@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from workbench.motion.joint_data.layouts.arrays.contents import Contents
-from workbench.motion.joint_data.layouts.guard import guarded
+from workbench.motion.joint_data.layouts.guard import guarded, require_few_numbers
 
 OBJECT = "a MATLAB object, such as a table or a timeseries: save it as plain arrays or a struct"
 
@@ -31,6 +31,7 @@ def read(path: Path, head: bytes) -> Contents | None:
         contents = Contents()
         with path.open("rb") as file:
             add(contents, "", loadmat(file, simplify_cells=True))
+        require_few_numbers(path, contents.count)
         return contents
 
     return guarded(parse, f"the MATLAB file {path}", [path])

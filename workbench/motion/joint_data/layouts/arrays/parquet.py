@@ -47,6 +47,7 @@ def contents_of(path: Path, wanted: Collection[str] | None = None) -> Contents:
         if name in contents.numbers:
             raise WorkbenchError(f"{path} has two columns that are named {name!r}.")
         _add(contents, "time" if name == _PANDAS_INDEX else name, column.combine_chunks())
+        require_few_numbers(path, contents.count)
     return contents
 
 

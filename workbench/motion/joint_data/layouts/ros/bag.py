@@ -69,7 +69,8 @@ def _table(path: Path, files: list[Path], topic: str | None) -> MessageTable:
         if all(map(foreign_mcap.is_whole, files)):
             raise WorkbenchError(cause) from None
         raise WorkbenchError(
-            f"{cause}\nIf its recording was cut off, mend it with rosbag reindex or ros2 bag reindex."
+            f"{cause}\nIf its recording was cut off, "
+            "mend it with rosbag reindex or ros2 bag reindex."
         ) from None
 
 

@@ -45,8 +45,8 @@ def keep_one_publisher(table: MessageTable, robot: Robot, setting: ColumnsSettin
         if jumping := [joint for joint, q in stream.positions(joints).items() if _alternates(q)]:
             warn(
                 f"{table.path}: {listed(jumping)} jumps to and fro between two motions on "
-                f"{stream.topic or 'its topic'}, as it does with two publishers of the same joints. "
-                "Their messages look alike: stop one of the nodes, and record again."
+                f"{stream.topic or 'its topic'}, as it does with two publishers of the same "
+                "joints. Their messages look alike: stop one of the nodes, and record again."
             )
 
 
