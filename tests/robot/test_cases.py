@@ -66,3 +66,14 @@ def test_a_walker_made_of_many_balls_walks_as_one_without(tmp_path):
             wb.load(tmp_path / "robot.urdf", task="walk", duration=4).run().metrics["speed"]
         )
     assert speeds[0] > 0.3 and speeds[1] == pytest.approx(speeds[0], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("file", "task"), [("no_rotor_a.urdf", "track"), ("slow_motors_a.urdf", "walk")]
+)
+def test_a_robot_that_fails_for_want_of_rotors_is_given_a_cure_that_works(cli, file, task):
+    robot = ROBOTS / file, "--set", f"task={task}"
+    assert "rotor_inertia=estimate" in cli("run", *robot).err
+    assert "rotor_inertia=estimate" in cli("tune", *robot, "--budget", 1, "--bare").err
+    assert cli.json("run", *robot, "--set", "rotor_inertia=estimate")["failure"] is None
+    assert "rotor_inertia" not in cli("run", *robot, "--set", "rotor_inertia=0").err

@@ -9,7 +9,9 @@ from workbench.errors import unknown, warn
 from workbench.export.assumptions import Assumptions, assumptions_of
 from workbench.export.c_header import c_header
 from workbench.export.gait_csv import gait_csv
+from workbench.export.isaac_lab import isaac_lab
 from workbench.export.json_file import json_file
+from workbench.export.mjcf import mjcf
 from workbench.export.ros2_control import ros2_control
 from workbench.runs.run import Run
 
@@ -17,6 +19,8 @@ FORMATS: dict[str, Callable[[Run, Assumptions], str]] = {
     "json": json_file,
     "ros2-control": ros2_control,
     "c": c_header,
+    "mjcf": mjcf,
+    "isaac-lab": isaac_lab,
     "csv": gait_csv,
 }
 

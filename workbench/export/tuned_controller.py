@@ -15,6 +15,7 @@ from workbench.sim.blocks import assemble
 from workbench.sim.conditions import Conditions
 from workbench.tasks.capabilities import is_arm, known_law, tunes_gains
 from workbench.tasks.loop import loop_for
+from workbench.tasks.walking.task import Walking
 
 _PID = ("kp", "ki", "kd")
 
@@ -32,14 +33,17 @@ class TunedLaw:
     blocks: list[Block]  # the whole controller: this law, and what was added to it, such as filters
 
 
-def tuned_law(run: Run, format: str, carries_blocks: bool = False) -> TunedLaw:
+def tuned_law(
+    run: Run, format: str, carries_blocks: bool = False, carries_legs: bool = False
+) -> TunedLaw:
     """Unless the format `carries_blocks`, a law that was tuned together with others is refused."""
     simulated = simulated_run(run)
     if not simulated:
         return _pid_by_names(run.best_params, format)
     task = simulated.scenario().task
     law = known_law(task)
-    if not isinstance(law, JointLaw) or not is_arm(task) or not tunes_gains(task):
+    has_motors = is_arm(task) or (carries_legs and isinstance(task, Walking))
+    if not isinstance(law, JointLaw) or not has_motors or not tunes_gains(task):
         raise WorkbenchError(
             f"The {format} format can only express the tuned gains of a built-in controller, and "
             f"this run's controller is {type(task.controller).__name__}. Use --format json."

@@ -10,6 +10,7 @@ from workbench.fitting.effort_fit import fit_efforts
 from workbench.fitting.logs.corrections import Corrections, Gravity, gravity_direction
 from workbench.fitting.logs.log import Log
 from workbench.fitting.logs.reading import log_of
+from workbench.fitting.mjcf_file import fitted_mjcf
 from workbench.fitting.problem import Problem
 from workbench.fitting.result import Fit
 from workbench.fitting.robot_file import RobotFile
@@ -87,6 +88,8 @@ def fit(
     if out is None:
         return result
     text = file.fitted_text(result.robot, result.effort_offsets, Path(out))
+    if Path(out).suffix.lower() != ".urdf":
+        text = fitted_mjcf(file.path, text, Path(out))
     with write_atomically(out) as temporary:
         temporary.write_text(text, encoding="utf-8", newline=file.line_end)
     return replace(result, out=Path(out))
@@ -121,5 +124,5 @@ def _check_out(out: Path, inputs: Sequence[Source]) -> None:
     for path in (Path(source) for source in inputs if not isinstance(source, Log)):
         if path.exists() and out.exists() and out.samefile(path):
             raise WorkbenchError(f"{out} is one of the fit's inputs. Write the result elsewhere.")
-    if out.suffix.lower() != ".urdf":
-        raise WorkbenchError(f"The fitted model is a URDF: end the name {out} with .urdf.")
+    if out.suffix.lower() not in (".urdf", ".xml"):
+        raise WorkbenchError(f"End the name {out} with .urdf for a URDF, or with .xml for MJCF.")

@@ -1,6 +1,7 @@
 """Loading a robot, and choosing which of its joints are driven."""
 
 import contextlib
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -66,7 +67,7 @@ def load_robot(
     path = _file(source)
     drives = settings.drive_settings({"effort": effort, "rotor_inertia": rotor_inertia, **drive})
     with _sound_arithmetic(path):
-        whole, stand_ins = _read(path, xacro_args, floating_base)
+        whole, stand_ins = as_written(read_text(path, "robot"), path, xacro_args, floating_base)
         if tool and tool not in whole.link_index:
             raise unknown("tool link", tool, whole.link_index)
         selected = settings.selected(whole, joints, passive)
@@ -107,11 +108,15 @@ def is_robot_file(path: Path) -> bool:
 
 
 def robot_text(source: str | Path, xacro_args: XacroArgs = None) -> tuple[Path, str]:
-    """The file that `load_robot` reads, and its text as plain URDF: expanded, if it is xacro."""
+    """The file that `load_robot` reads, and its text as plain URDF, whatever its own format."""
+    from workbench.robot.urdf.writer import urdf_of
+
     path = _file(source)
-    return path, plain_urdf(
-        read_text(path, "robot"), path, named_values("xacro_args", xacro_args or {})
-    )
+    text = plain_urdf(read_text(path, "robot"), path, named_values("xacro_args", xacro_args or {}))
+    if parse(text, path, numbered=False).tag == "robot":
+        return path, text
+    with warnings.catch_warnings(action="ignore"):  # `load_robot` gives them
+        return path, urdf_of(as_written(text, path)[0])
 
 
 def _file(source: str | Path) -> Path:
@@ -119,8 +124,10 @@ def _file(source: str | Path) -> Path:
     return input_file(built_in if str(source).isidentifier() and built_in.is_file() else source)
 
 
-def _read(path: Path, xacro_args: XacroArgs, floating_base: bool) -> tuple[Robot, StandIns]:
-    text = read_text(path, "robot")
+def as_written(
+    text: str, path: Path, xacro_args: XacroArgs = None, floating_base: bool = False
+) -> tuple[Robot, StandIns]:
+    """The robot of a file's text, with no fault mended but those of its ranges."""
     urdf = plain_urdf(text, path, named_values("xacro_args", xacro_args or {}))
     root = parse(urdf, path, numbered=urdf == text)
     if root.tag == "mujoco":

@@ -76,6 +76,16 @@ def warn_of_estimates(robot: Robot) -> None:
     )
 
 
+def suggest_rotors(robot: Robot) -> None:
+    """For when a simulation has diverged or collapsed, of which this is the usual cause."""
+    if bare := [joint.name for joint in robot.driven if joint.lacks_rotor]:
+        warn(
+            f"The file gives no rotor for {listed(bare, 3)}. Without its motor's inertia, a geared "
+            "joint is far too light, and shakes or gives way. Add --set rotor_inertia=estimate, "
+            "or --set rotor_inertia=0 if the drives are direct."
+        )
+
+
 def without_placeholder_rotors(robot: Robot, floating_base: bool) -> Robot:
     """Other tools' tags are often left at an exporter's 1, which no such drive could turn."""
     if not any(joint.rotor_source == "tag" for joint in robot.driven):

@@ -1,11 +1,14 @@
-"""Parameter values from a run or a JSON file, and the scenario that goes with them."""
+"""Parameter values from a run, or a JSON or MJCF file, and the scenario that goes with them."""
 
+import warnings
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from workbench.errors import WorkbenchError, unknown
+from workbench.errors import WorkbenchError, listed, unknown
+from workbench.files import read_text
 from workbench.parameters import checked
+from workbench.robot.load import as_written, is_robot_file
 from workbench.robot.urdf.macros import allowing_unknown_arguments
 from workbench.runs import migration
 from workbench.runs.run import Run, is_run
@@ -25,6 +28,9 @@ def load_with_params(
     if params is None:
         scenario = load(source, **settings)
         return scenario, scenario.defaults
+    if is_robot_file(Path(params)):
+        scenario = load(source, **settings)
+        return scenario, _gains_of_file(Path(params), scenario)
     values, tuned_on, stored = _read(Path(params))
     same = Path(tuned_on).name == Path(identify(source)[1]).name
     with nullcontext() if "xacro_args" in settings else allowing_unknown_arguments():
@@ -60,6 +66,25 @@ def load_run_or_scenario(
     ):
         raise WorkbenchError(f"{source} is not a run. {unknown('scenario', source, BUILT_IN)}")
     return load_with_params(source, params, settings)
+
+
+def _gains_of_file(path: Path, scenario: Scenario) -> dict[str, float]:
+    """Those of an MJCF file's position actuators, which have no integral."""
+    with warnings.catch_warnings(action="ignore"):  # the scenario has given them
+        robot, _ = as_written(read_text(path, "robot"), path)
+    gains: dict[str, float] = {}
+    for joint in robot.driven:
+        if joint.gains:
+            kp, kd = joint.gains
+            gains |= {f"kp.{joint.name}": kp, f"ki.{joint.name}": 0.0, f"kd.{joint.name}": kd}
+    if not gains:
+        raise WorkbenchError(f"{path} has no position actuators to take gains from.")
+    if missing := [name for name in scenario.defaults if name not in gains | scenario.fixed]:
+        raise WorkbenchError(
+            f"The actuators of {path} give each joint's kp and kd, but not {listed(missing, 3)}. "
+            "Use a pd or pid controller, and give the rest with --set."
+        )
+    return {name: (gains | scenario.fixed)[name] for name in scenario.defaults}
 
 
 def _read(path: Path) -> tuple[dict[str, Any], str, dict[str, Any]]:

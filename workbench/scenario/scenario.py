@@ -14,6 +14,7 @@ from workbench.parameters import Parameter, checked, number
 from workbench.robot.drive import SETTINGS as DRIVE_SETTINGS
 from workbench.robot.load import is_robot_file
 from workbench.robot.loading.settings import imposing
+from workbench.robot.rotors import suggest_rotors
 from workbench.scenario.catalogue import BUILT_IN
 from workbench.scenario.script import running
 from workbench.scenario.settings import Setting, declared
@@ -55,7 +56,10 @@ class Scenario:
     def run(self, params: Mapping[str, float] | None = None) -> Episode:
         """One episode. Parameters that are left out keep their defaults."""
         values = checked(self.defaults | dict(params or {}), self.parameters)
-        return simulate(self.task, values, self.conditions, rows=MAX_STEPS)
+        episode = simulate(self.task, values, self.conditions, rows=MAX_STEPS)
+        if episode.failure:
+            suggest_rotors(self.task.robot)
+        return episode
 
 
 def load(source: str | Path, /, **settings: Any) -> Scenario:

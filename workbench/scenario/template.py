@@ -7,8 +7,6 @@ from pathlib import Path
 
 from workbench.errors import unknown
 
-ROBOT_SUFFIXES = (".urdf", ".xacro")
-
 _TRACK = '''\
 """Track a trajectory with your own robot. Each argument of `build` is a setting for --set."""
 

@@ -10,6 +10,7 @@ from workbench.errors import WorkbenchError, listed
 from workbench.motion.trajectory import Trajectory, sample_times
 from workbench.robot.model import GRAVITY, Robot
 from workbench.robot.nominal import felt_inertia, inverse_dynamics, mass_matrices
+from workbench.robot.sizing import typical_payload
 from workbench.sim.self_collision import first_collision
 
 _DURATION = 2.0  # s
@@ -28,9 +29,10 @@ def exercise(
 ) -> Trajectory:
     """Every driven joint swings from rest to rest, within its range, its speed and its effort.
 
-    It swings about a working pose: near the middle of the ranges, within the drives' strength,
-    and clear of the singular poses in which two axes line up. With `avoid_collisions`, a swing
-    that takes the robot through itself gives way to one about another pose, or to a smaller one.
+    It swings about a working pose: near the file's home or the middle of the ranges, within the
+    drives' strength, and clear of the singular poses in which two axes line up. With
+    `avoid_collisions`, a swing that takes the robot through itself gives way to one about another
+    pose, or to a smaller one.
     """
     t = sample_times(_DURATION if duration is None else duration, timestep)
     lower, upper = np.transpose([joint.span for joint in robot.driven])
@@ -54,12 +56,12 @@ def typical_imperfections(robot: Robot, *, floating_base: bool = False) -> dict[
     One with a `floating_base` carries up to 10 %, and is pushed by up to 30 % of its weight.
     The ranges that the robot's file gives take the places of the guesses.
     """
-    loads = {"payload": 0.03 * sum(link.mass for link in robot.links[1:])}
+    loads = {"payload": (0, typical_payload(robot, floating_base))}
     if floating_base:
-        mass = sum(link.mass for link in robot.links)
-        loads = {"payload": 0.1 * mass, "push": 0.3 * GRAVITY * mass}
+        weight = GRAVITY * sum(link.mass for link in robot.links)
+        loads["push"] = 0, float(f"{0.3 * weight:.1g}")
     return {
-        **{name: (0, float(f"{most:.1g}")) for name, most in loads.items()},
+        **loads,
         "mass_scale": (0.9, 1.1),
         "friction_scale": (0.7, 1.3),
         "delay": (0, 0.002),
@@ -90,10 +92,11 @@ def _swinging(robot: Robot, t: Array, swing: Array, centre: Array, load: Array) 
 def _working_poses(robot: Robot, lower: Array, upper: Array) -> list[tuple[Array, Array]]:
     """Poses, the best first, each with the share of the effort limits that creeping there takes."""
     effort = np.array([joint.effort for joint in robot.driven])
-    reach = np.linspace(0, 1, 500)[:, None]  # from the middle outwards
-    poses = (lower + upper) / 2 + reach * (upper - lower) * np.random.default_rng(0).uniform(
-        -0.5, 0.5, (len(reach), len(lower))
-    )
+    reach = np.linspace(0, 1, 500)[:, None]  # from home outwards
+    middles = zip(robot.driven, (lower + upper) / 2, strict=True)
+    home = np.clip([middle if j.home is None else j.home for j, middle in middles], lower, upper)
+    shares = np.random.default_rng(0).uniform(-0.5, 0.5, (len(reach), len(lower)))
+    poses = (home + reach * (upper - lower) * shares).clip(lower, upper)
     creep, still = np.full(poses.shape, 1e-9), np.zeros(poses.shape)
     forwards, backwards = (inverse_dynamics(robot, poses, v, still) for v in (creep, -creep))
     loads = np.maximum(np.abs(forwards), np.abs(backwards)) / effort
@@ -106,10 +109,10 @@ def _working_poses(robot: Robot, lower: Array, upper: Array) -> list[tuple[Array
     if loads[best].max() >= 1:
         pairs = zip(robot.driven, loads[best], strict=True)
         stalled = {joint: load * joint.effort for joint, load in pairs if load >= 1}
-        shares = (f"{load:.3g} {j.effort_unit} of {j.effort:.3g}" for j, load in stalled.items())
+        needs = (f"{load:.3g} {j.effort_unit} of {j.effort:.3g}" for j, load in stalled.items())
         raise WorkbenchError(
             f"{listed(j.name for j in stalled)} cannot move: in the easiest pose found, gravity "
-            f"and friction take {listed(shares)}. Raise the limits in the model, or with "
+            f"and friction take {listed(needs)}. Raise the limits in the model, or with "
             f"--set effort={','.join(f'{j.name}:VALUE' for j in stalled)}."
         )
     return [(poses[i], loads[i]) for i in ranking if loads[i].max() < 1]

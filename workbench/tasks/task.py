@@ -14,7 +14,7 @@ from workbench.chain.running import POSITION
 from workbench.charts import Chart
 from workbench.control.controller import Controller, Envelope, checked_controller
 from workbench.control.law import Law
-from workbench.errors import require_positive
+from workbench.errors import listed, require_positive
 from workbench.motion.trajectory import Trajectory
 from workbench.parameters import Parameter, Params
 from workbench.robot.model import Robot
@@ -100,9 +100,16 @@ class Task(ReleasedMethods, ABC):
 
     def description(self) -> list[str]:
         """Lines that tell the user what the task has found out for itself."""
+        lines = []
         if self.has_fixed_base and self.imperfections.get("payload", (0, 0))[1]:
-            return [f"The tool, which carries the payload, is the link {self.robot.tool}."]
-        return []
+            lines.append(f"The tool, which carries the payload, is the link {self.robot.tool}.")
+        if gains := [(joint.name, *joint.gains) for joint in self.robot.driven if joint.gains]:
+            listing = listed(f"{name} {kp:g} and {kd:.4g}" for name, kp, kd in gains)
+            lines.append(
+                f"The file's actuators have kp and kd: {listing}. To run or check those, name the "
+                "file again after --params."
+            )
+        return lines
 
     @property
     def for_search(self) -> "Task":

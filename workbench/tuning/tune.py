@@ -8,6 +8,7 @@ from typing import Any
 
 from workbench.errors import warn
 from workbench.parameters import Params
+from workbench.robot.rotors import suggest_rotors
 from workbench.runs.plan import Plan
 from workbench.runs.result import write_result
 from workbench.runs.run import Run, create_run, vacant_folder
@@ -109,7 +110,12 @@ def carry_out(
             return stack.enter_context(open_executor(scenario.task, workers, timeout, scheduler))
 
         executor = executor_with(run.plan.timeout or usual)
-        run_trials(study, functools.partial(_outcomes, executor, objective), progress)
+        try:
+            run_trials(study, functools.partial(_outcomes, executor, objective), progress)
+        finally:
+            first = next(run.trials(), None)  # of the default parameters
+            if first and first.outcome.status == "failed":
+                suggest_rotors(scenario.task.robot)
         run.best()  # raises if no trial finished
         if run.plan.timeout:  # it is for a trial of the search, and what follows may take longer
             executor = executor_with(max(run.plan.timeout, usual))

@@ -184,3 +184,17 @@ def test_an_attached_model_is_read(mjcf, tmp_path):
 def test_a_bad_file_is_refused_by_its_cause(mjcf, parts, cause):
     with pytest.raises(wb.WorkbenchError, match=cause):
         wb.load_robot(mjcf(**parts))
+
+
+def test_the_files_gains_can_be_run_and_its_keyframe_is_the_start(mjcf, cli):
+    actuators = "".join(
+        f'<position joint="{name}" kp="60" kv="2" forcerange="-50 50"/>'
+        for name in ("shoulder", "elbow")
+    )
+    path = mjcf('<keyframe><key name="home" qpos="0.3 -0.8"/></keyframe>', actuators=actuators)
+    assert wb.exercise(wb.load_robot(path)).q[0] == pytest.approx([0.3, -0.8])
+    params = cli.json("run", path, "--params", path, "--set", "duration=0.1")["params"]
+    assert (params["kp.elbow"], params["ki.elbow"], params["kd.elbow"]) == (60, 0, 2)
+    assert "no position actuators" in cli.error(
+        "run", path, "--params", mjcf(actuators="", name="bare.xml")
+    )

@@ -26,7 +26,11 @@ COMMANDS: dict[str, Command] = {
         {
             "robot": _ROBOT,
             "logs": flag("times, positions and efforts", "LOG", nargs="+"),
-            "--out": flag("the file to write", "FITTED.urdf", required=True),
+            "--out": flag(
+                "the file to write: a URDF, or MJCF if it ends in .xml",
+                "FITTED.urdf",
+                required=True,
+            ),
             "--validate": flag(
                 "a log to judge the fit on; may be repeated (default: hold out the last quarter)",
                 "LOG",

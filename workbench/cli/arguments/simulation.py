@@ -84,7 +84,7 @@ COMMANDS: dict[str, Command] = {
         "run",
         {
             "--format": flag(
-                "json (the default), ros2-control, c, or csv for one period of a gait",
+                "json (the default), ros2-control, c, mjcf, isaac-lab, or csv for a gait's period",
                 "FORMAT",
                 default="json",
             ),
@@ -96,7 +96,7 @@ COMMANDS: dict[str, Command] = {
         "new my_arm.urdf --out my_arm.py",
         "--set",
         {
-            "robot": flag("a URDF or xacro file", "ROBOT.urdf"),
+            "robot": flag("a URDF, xacro or MJCF file", "ROBOT.urdf"),
             "--out": flag("the script (default: the robot's name, here)", "SCRIPT.py"),
         },
     ),

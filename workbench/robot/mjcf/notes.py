@@ -25,6 +25,10 @@ def notes_of(robot: Robot) -> dict[str, str]:
     }
 
 
+def is_note(name: str) -> bool:
+    return name == _IMPERFECTIONS or name.startswith("drive:")
+
+
 def with_notes(robot: Robot, root: Element) -> Robot:
     """`root` is the file's <mujoco>."""
     texts = [text for custom in root.all("custom") for text in custom.all("text")]
