@@ -9,6 +9,7 @@ from typing import Annotated
 import workbench as wb
 
 BUDGET = 200
+ROBUST_SETTINGS = {"controller": "cascade"}  # the paper's fixed gains have too little margin
 PARAMETERS = [
     wb.Parameter("corner_speed", 0.1, 0.01, 0.2, "m/s"),
     wb.Parameter("accel_x", 2.5, 0.2, 10, "m/s²"),
@@ -39,12 +40,14 @@ def build(
     start: Annotated[float, "s"] = 0.0,  # into the path, at its feeds and before it is scaled
     end: Annotated[float | None, "s"] = None,
     excerpt: Annotated[float, "s"] = 30.0,  # what a search uses of a longer program; 0 for all
+    controller: str = "fixed",  # the paper's cascade; "cascade" or "pid" is tuned with the rest
 ) -> wb.Contouring:
     path = wb.read_gcode(gcode) if gcode else wb.rounded_rectangle(width, height, corner_radius)
+    fixed = wb.Cascade(position_gain=50, velocity_gain=150, integral_time=0.025)
     return wb.Contouring(
         wb.load_robot("nc_table"),
         path.between(start, end, feed),
-        wb.Cascade(position_gain=50, velocity_gain=150, integral_time=0.025),
+        fixed if controller == "fixed" else wb.controller(controller),
         PARAMETERS,
         feed=feed,
         error_weight=error_weight,

@@ -39,7 +39,7 @@ class TunedCascade(JointLaw):
         return _expanded(*(setup.each_joint(params, name) for name in _GAINS))
 
 
-class Cascade(JointLaw):
+class FixedCascade(JointLaw):
     """A proportional position loop commands a PI velocity loop. Both have feedforward.
 
     The gains are fixed, and the same for every axis so that their errors match: `position_gain`
@@ -60,6 +60,9 @@ class Cascade(JointLaw):
         velocity_gain = _moved_mass(setup) * rate
         position_gains = np.full_like(velocity_gain, position_gain)
         return _expanded(position_gains, velocity_gain, velocity_gain / integral_time)
+
+
+Cascade = FixedCascade  # its public name
 
 
 def _expanded(position_gain: Array, velocity_gain: Array, integral_gain: Array) -> LinearGains:
