@@ -38,6 +38,7 @@ class Assumptions:
     effort_limits: dict[str, float] = field(default_factory=dict)  # N·m or N, for each joint
     imperfections: dict[str, Range] = field(default_factory=dict)  # that a verdict covers
     filters: list[str] = field(default_factory=list)  # on the feedback effort
+    shaper: str | None = None  # in words
     model: list[str] = field(default_factory=list)  # what the verdict took for granted
 
     def sentences(self) -> list[str]:
@@ -55,6 +56,7 @@ class Assumptions:
             f"Feedforward: {_FEEDFORWARDS.get(str(self.feedforward), self.feedforward)}.",
             f"Velocity filter: {self._filter_in_words()}.",
             *(f"Filter: a {name} on the feedback effort, as tuned." for name in self.filters),
+            *([f"Input shaper: {self.shaper}."] if self.shaper else []),
             f"Effort limits, in N·m or N, on the whole command: {', '.join(limits)}.",
             f"Imperfections that a verdict covers, in SI units: {', '.join(ranges) or 'none'}.",
             f"Verdict: {self.verdict}.",
@@ -84,6 +86,7 @@ class Assumptions:
             "feedforward": self.feedforward,
             "velocity_filter": self.velocity_filter,
             "filters": self.filters,
+            "shaper": self.shaper,
             "effort_limits": self.effort_limits,
             "imperfections": self.imperfections,
             "verdict": self.verdict,
@@ -132,6 +135,7 @@ def assumptions_of(run: Run) -> Assumptions:
         velocity_filter=max(filters, default=0.0),
         effort_limits={joint.name: joint.effort for joint in task.robot.driven},
         imperfections=ranges,
+        shaper=task.shaping.in_words(run.best_params) if task.shaping else None,
         filters=[kind.__name__.lower() for kind in task.blocks if kind.stage == Stage.FILTER],
         model=stored.keys.get("assumptions", []) if stored else [],
     )

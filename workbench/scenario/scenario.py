@@ -25,6 +25,7 @@ from workbench.sim.self_collision import warn_of_collision
 from workbench.tasks.capabilities import can_compile
 from workbench.tasks.episode import Episode
 from workbench.tasks.feasibility import shortfalls
+from workbench.tasks.shaping import with_shaper
 from workbench.tasks.simulation import simulate
 from workbench.tasks.task import Task
 from workbench.tasks.tracking import step_response
@@ -66,8 +67,8 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
     """A built-in scenario by name, a script, or a URDF, xacro or MJCF file with a default task.
 
     Each keyword is a setting of the script or of the drives, an imperfection (a value or a range),
-    a `filter`, `step` (the size of a step to answer in place of the task), or a parameter to hold
-    fixed.
+    a `filter`, a `shaper`, `step` (the size of a step to answer in place of the task), or a
+    parameter to hold fixed.
     """
     with gathering() as inputs:
         name, source, path = identify(source)
@@ -98,6 +99,10 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
 
     ranges = as_ranges({key: rest.pop(key) for key in IMPERFECTIONS if key in rest})
     given |= {key: low if low == high else [low, high] for key, (low, high) in ranges.items()}
+    if "shaper" in rest:
+        given["shaper"] = values["shaper"] = rest.pop("shaper")
+        imperfections = task.imperfections | ranges
+        task = with_shaper(task, given["shaper"], imperfections, is_placed="shaper_hz" in rest)
     conditions = _nearest_ideal(ranges)
     parameters = _parameters(task, conditions)
     _warn_about(task)
@@ -106,6 +111,7 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
         *dict.fromkeys([*known, *DRIVE_SETTINGS]),
         *choices,
         *blocks.choices(),
+        "shaper",
         "step",
         *IMPERFECTIONS,
     ]

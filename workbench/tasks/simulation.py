@@ -53,7 +53,8 @@ def simulate(
         task.robot, physics.timestep, length, task.lost_at, physics.running_cost, cutoff
     )
     first, traces, scores = 0, [], []
-    for reference in parts:
+    shaped = task.shaping.shaped(parts, params) if task.shaping else ((part, {}) for part in parts)
+    for reference, of_shaping in shaped:
         resampling = Resampling(first, first + len(reference), ratio)
         followed = resampling.reference(reference)
         if first == 0:
@@ -70,7 +71,7 @@ def simulate(
         if failure:
             return Episode(dict(params), Trace.joined(traces), failure=failure)
         cost, metrics = task.score(trace, params)
-        metrics = metrics | shared_metrics(task.robot, trace)
+        metrics = metrics | shared_metrics(task.robot, trace) | of_shaping
         scores.append((len(reference), metrics))
         first += len(reference)
 

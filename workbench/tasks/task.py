@@ -4,7 +4,7 @@ import copy
 import dataclasses
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -30,6 +30,30 @@ from workbench.tasks.pictures import Scene, joint_chart, passive_charts
 from workbench.tasks.released import ReleasedMethods
 
 
+class Shaping(ABC):
+    """Something that changes a task's reference, and has parameters of its own."""
+
+    @abstractmethod
+    def parameters(self, others: Params) -> list[Parameter]:
+        """With defaults that suit these values of the task's other parameters."""
+
+    @abstractmethod
+    def limits(self, start: Params) -> dict[str, float]:
+        """Upper limits on its metrics, which a tuning from `start` must keep to."""
+
+    @abstractmethod
+    def shaped(
+        self, parts: Iterator[Array], params: Params
+    ) -> Iterator[tuple[Array, dict[str, float]]]:
+        """Each part of the reference as it is followed, with metrics of the change."""
+
+    @abstractmethod
+    def charts(self, episode: Episode) -> list[Chart]: ...
+
+    @abstractmethod
+    def in_words(self, params: Params) -> str: ...
+
+
 class Task(ReleasedMethods, ABC):
     """A robot, a controller and something to do.
 
@@ -51,6 +75,7 @@ class Task(ReleasedMethods, ABC):
     starts_settled = False
     #: The blocks that are added to its loop, such as filters.
     blocks: tuple[type[LoopBlock], ...] = ()
+    shaping: Shaping | None = None
     #: What it follows, if that is the same for all parameters.
     trajectory: Trajectory | None = None
     #: A part of a long task, on which candidates are compared in its place.
@@ -94,6 +119,8 @@ class Task(ReleasedMethods, ABC):
             joint_chart(self.robot, episode.trace),
             *passive_charts(self.robot, episode.trace),
         ]
+        if self.shaping:
+            charts += self.shaping.charts(episode)
         if isinstance(self.controller, Law):
             charts += self.controller.charts(episode.params)
         return charts
@@ -128,7 +155,10 @@ class Task(ReleasedMethods, ABC):
         """What there is to tune, with defaults that suit these conditions, and any `envelope`."""
         setup = dataclasses.replace(setup_for(self, conditions), envelope=envelope)
         of_blocks = parameters_of(self.blocks, setup)
-        return [*self._parameters, *self.controller.parameters(setup), *of_blocks]
+        parameters = [*self._parameters, *self.controller.parameters(setup), *of_blocks]
+        if self.shaping:
+            parameters += self.shaping.parameters({each.name: each.default for each in parameters})
+        return parameters
 
     def plant(self, reference: Array, conditions: Conditions) -> Mechanism:
         """The mechanism that the loop moves, at rest at the reference's start."""

@@ -95,8 +95,8 @@ class Tracking(Task, ScoredInParts):
     def scene(self, episode: Episode) -> Scene:
         path = self.robot.tool_poses(episode.trace.configuration)[:, :3, 3]
         wanted = self.robot.tool_poses(self.robot.configuration(self.trajectory.q))[:, :3, 3]
-        every = round(episode.trace.dt / self.timestep)
-        error = np.linalg.norm(wanted[::every][: len(path)] - path, axis=1)
+        followed = self.robot.tool_poses(self.robot.configuration(episode.trace.ref))[:, :3, 3]
+        error = np.linalg.norm(followed - path, axis=1)
         return Scene(path, wanted, 1000 * error, "tool error", "mm")
 
     def step_response(self, size: float | None = None) -> Task:
@@ -109,7 +109,9 @@ class Tracking(Task, ScoredInParts):
         t = sample_times(max(_STEP_DURATION, self.trajectory.t[-1] if size else 0), self.timestep)
         q = start + np.outer(t > 0, np.where(up >= down, sizes, -sizes))
         step = Trajectory(t, q, np.zeros_like(q), np.zeros_like(q))
-        return StepResponse.like(self, step, self.own_cost if size else None)
+        task = StepResponse.like(self, step, self.own_cost if size else None)
+        task.shaping = self.shaping
+        return task
 
     @classmethod
     def like(cls, task: Task, trajectory: Trajectory, cost: CostFunction | None = None) -> Self:
