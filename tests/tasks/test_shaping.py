@@ -13,12 +13,16 @@ HERTZ = 8.0
 def crane(urdf):
     """A heavy trolley, and a load of 1 kg on a spring that rings at HERTZ."""
     limit = 'lower="-1" upper="1" effort="1e6" velocity="100"'
-    spring = f'<dynamics damping="1"/><drive passive="true" stiffness="{(2 * np.pi * HERTZ) ** 2}"/>'
+    spring = (
+        f'<dynamics damping="1"/><drive passive="true" stiffness="{(2 * np.pi * HERTZ) ** 2}"/>'
+    )
     return urdf.write(
         urdf.link("trolley", 100),
         urdf.link("load", 1),
         urdf.joint("rail", "base", "trolley", "prismatic", axis="1 0 0", limit=limit),
-        urdf.joint("spring", "trolley", "load", "prismatic", axis="1 0 0", limit=limit, more=spring),
+        urdf.joint(
+            "spring", "trolley", "load", "prismatic", axis="1 0 0", limit=limit, more=spring
+        ),
     )
 
 
@@ -32,12 +36,12 @@ def test_a_shaper_is_placed_over_the_resonances_range(crane, kind):
     """The payload lowers the frequency by 18 %, which is 10 % each way from the middle."""
     settings = {"step": 0.01, "payload": (0, 0.49), "mass_scale": 1}
     plain, shaped = wb.load(crane, **settings), wb.load(crane, shaper=kind, **settings)
-    assert shaped.defaults["shaper_hz"] == pytest.approx(HERTZ / 1.1, rel=0.05)
+    assert shaped.defaults["shaper_hz"] == pytest.approx(HERTZ / 1.1, rel=0.08)
     left = [
         ringing(shaped, shaped.defaults, payload) / ringing(plain, plain.defaults, payload)
         for payload in (0, 0.21, 0.49)
     ]
-    assert max(left) < (0.14 if kind == "mzv" else 0.06)
+    assert max(left) < (0.1 if kind == "mzv" else 0.06)
     assert shaped.run().metrics["residual_vibration"] == pytest.approx(max(left), abs=0.02)
 
 
@@ -71,7 +75,11 @@ def test_a_long_episode_is_shaped_across_its_parts(pendulum, monkeypatch):
 
 @pytest.mark.parametrize(
     ("source", "kind", "message"),
-    [(None, "zvd", "Unknown shaper"), (None, "zv", "Nothing.*rings"), ("snake", "zv", "fixed base")],
+    [
+        (None, "zvd", "Unknown shaper"),
+        (None, "zv", "Nothing.*rings"),
+        ("snake", "zv", "fixed base"),
+    ],
 )
 def test_a_shaper_that_cannot_serve_is_refused(pendulum, source, kind, message):
     with pytest.raises(wb.WorkbenchError, match=message):

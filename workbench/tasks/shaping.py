@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -65,8 +66,14 @@ class InputShaping(Shaping):
                 )
             return [_NO_RESONANCE, Parameter("shaper_damping", 0.1, 0, 0.4)]
         low, high = min(ringing.hertz), max(ringing.hertz)
-        grid = [(f, ratio) for f in np.geomspace(0.9 * low, 1.1 * high, 25) for ratio in _DAMPINGS]
-        hertz, damping = min(grid, key=lambda each: ringing.left_by(Shaper.of(self.kind, *each)))
+
+        def left(design: tuple[float, float]) -> float:
+            return ringing.left_by(Shaper.of(self.kind, *design))
+
+        coarse = np.geomspace(0.9 * low, 1.1 * high, 20)
+        near, _ = min(itertools.product(coarse, _DAMPINGS), key=left)
+        fine = near * np.geomspace(coarse[0] / coarse[1], coarse[1] / coarse[0], 11)
+        hertz, damping = min(itertools.product(fine, _DAMPINGS), key=left)
         return [
             Parameter("shaper_hz", hertz, low / _BEYOND, high * _BEYOND, "Hz", log=True),
             Parameter("shaper_damping", damping, 0, 0.4),

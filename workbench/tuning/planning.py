@@ -77,10 +77,11 @@ def plan_tuning(
     if designed and optimizer in METHODS and "sigma" in METHODS[optimizer].options:
         options.setdefault("sigma", _CLOSE_SIGMA)
 
-    upper = wanted.upper
+    upper, start = wanted.upper, {each.name: each.default for each in free} | scenario.fixed
+    if task.shaping:
+        upper = task.shaping.limits(start) | upper
     if mode:
-        start = {each.name: each.default for each in free} | scenario.fixed
-        upper = _robust_limits(task, start, corners, wanted.upper)
+        upper = _robust_limits(task, start, corners, upper)
     upper = _with_stability(Requirements(upper, wanted.lower), linear)
     on_the_loop = any(_kind(name) in LOOP_UNITS for name in upper | wanted.lower)
     budget = scenario.budget if budget is None else budget
