@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import workbench as wb
+from workbench.inputs import fingerprint
 from workbench.runs import copies
 
 QUIET = {"budget": 3, "check": False, "workers": 1}
@@ -160,6 +161,18 @@ def test_a_mesh_that_the_result_depends_on_travels_whatever_its_size(urdf, tmp_p
     (project / "part.obj").write_text(TETRAHEDRON)
     with warnings.catch_warnings(action="ignore"):
         assert_repeats(alone(tuned(project, "robot.urdf", duration=0.1, mass=2), tmp_path))
+
+
+def test_a_built_in_scenario_that_an_upgrade_has_changed_is_read_from_the_copy(tmp_path):
+    run = wb.tune(wb.load("puma560", duration=0.1), out=tmp_path / "run", **QUIET)
+    copy, name = run.path / "inputs/shipped/scenarios/puma560.py", "scenarios/puma560.py"
+    copy.write_text(copy.read_text() + "\nBUDGET = 7\n")  # as the earlier release had it
+    record = json.loads((run.path / "run.json").read_text())
+    record["scenario"]["inputs"][name] = fingerprint(copy)
+    (run.path / "run.json").write_text(json.dumps(record))
+    with pytest.warns(wb.WorkbenchWarning, match="puma560.py has been edited") as caught:
+        assert_repeats(run := wb.Run(run.path))
+    assert run.scenario().budget == 7 and not any("stand in" in str(w.message) for w in caught)
 
 
 def test_a_run_that_has_lost_a_file_keeps_its_report_and_refuses_to_resume(project, tmp_path, cli):

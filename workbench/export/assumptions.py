@@ -60,7 +60,7 @@ class Assumptions:
             f"Effort limits, in N·m or N, on the whole command: {', '.join(limits)}.",
             f"Imperfections that a verdict covers, in SI units: {', '.join(ranges) or 'none'}.",
             f"Verdict: {self.verdict}.",
-            *(f"The verdict assumed: {each}." for each in self.model),
+            *(f"For the verdict: {each}." for each in self.model),
         ]
 
     def comment(self, prefix: str, notes: tuple[str, ...] = ()) -> str:

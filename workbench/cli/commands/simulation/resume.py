@@ -64,6 +64,7 @@ def watching(run: Run) -> Iterator[Progress]:
         print(f"\nInterrupted after {run.evaluations} trials.", file=sys.stderr)
         with contextlib.suppress(WorkbenchError):
             best = f"{figure(run.best_cost)}, in {run.path / 'best.json'}"
-            print(f"The best cost so far is {best}.", file=sys.stderr)
+            which = "The last confirmed cost" if run.result().confirmed else "The best cost so far"
+            print(f"{which} is {best}.", file=sys.stderr)
         print(f"Go on with: workbench resume {shlex.quote(str(run.path))}", file=sys.stderr)
         raise
