@@ -1,5 +1,6 @@
 """A run's result and verdict are replaced only by better ones."""
 
+import dataclasses
 import json
 import multiprocessing
 import random
@@ -11,7 +12,7 @@ import workbench as wb
 from workbench.export import export
 from workbench.runs import log
 from workbench.tuning import tune
-from workbench.tuning.check import SHORT_CHECK
+from workbench.tuning.check import SHORT_CHECK, store_verdict, stored_verdict
 
 pytestmark = pytest.mark.filterwarnings("ignore::workbench.WorkbenchWarning")
 
@@ -61,6 +62,15 @@ def test_a_fuller_verdict_is_never_replaced_by_a_shorter_one(run):
     assert contents(run) == before
     wb.check(run, plants=FULL, seed=1, workers=1)
     assert run.verdict().keys["seed"] == 1
+
+
+def test_a_fault_that_a_shorter_one_finds_is_added_to_it(run):
+    path = run.path / "check.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"robust": True, "reasons": []}))
+    shorter = dataclasses.replace(stored_verdict(run), plants=1, robust=False, reasons=["it fell"])
+    store_verdict(run, shorter, run.best().number)
+    assert (run.verdict().plants, run.verdict().robust) == (FULL, False)
+    assert "fragile: it fell" in export(run)
 
 
 def test_one_that_is_out_of_date_is_made_again_at_its_size(run):

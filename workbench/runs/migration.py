@@ -44,7 +44,7 @@ def result_record(record: Record) -> Record:
 
 def verdict_record(record: Record) -> Record:
     """The content of a check.json."""
-    return {"rules": 1} | record
+    return record | {"rules": record.get("rules", 1)}
 
 
 def parameter_record(record: Record) -> Record:

@@ -61,10 +61,6 @@ class StoredVerdict:
     out_of_date: bool  # given under other rules than today's
     keys: dict[str, Any]
 
-    def covers(self, plants: int, thorough: bool) -> bool:
-        """Whether it says all that a verdict of that size would."""
-        return not self.out_of_date and self.plants >= plants and self.thorough >= thorough
-
     def __repr__(self) -> str:
         text = f"{'robust' if self.robust else 'fragile'} on {self.plants} unseen plants"
         return f"{text}, under an earlier release's rules" if self.out_of_date else text

@@ -21,6 +21,7 @@ from workbench.workers.executor import Executor
 from workbench.workers.launch import open_executor
 
 SHORT_CHECK = 12  # plants, at the end of every tuning
+_FROM_A_FULL_CHECK = ("delay_margin", "gain_margin", "sensitivity", "hurts_most")
 
 
 def check(
@@ -101,19 +102,23 @@ def closing_check(run: Run, judge: Judge, trial: int) -> Verdict | None:
     stored = _verdict_on(run, trial)
     if not stored:
         return judge.verdict(SHORT_CHECK, seed=0, thorough=False)
-    plants = max(SHORT_CHECK, stored.plants)
-    if stored.covers(plants, stored.thorough):
+    if not stored.out_of_date and stored.plants >= SHORT_CHECK:
         return None
-    return judge.verdict(plants, seed=0, thorough=stored.thorough)
+    return judge.verdict(max(SHORT_CHECK, stored.plants), seed=0, thorough=stored.thorough)
 
 
 def store_verdict(run: Run, verdict: Verdict, trial: int) -> Verdict:
-    """As the one on `trial`; unless the run has a fuller one, or by now another result."""
+    """As the one on `trial`, unless the run has another result by now. A fuller one is added to."""
     verdict, stored = dataclasses.replace(verdict, trial=trial), _verdict_on(run, trial)
-    if stored and stored.covers(verdict.plants + 1, thorough=False):
-        warn(f"{run.path} keeps its fuller verdict: {stored}.")
-    elif trial == run.best().number:
-        write_verdict(run.path, dataclasses.asdict(verdict))
+    keys = dataclasses.asdict(verdict)
+    if stored and not stored.out_of_date and stored.plants > verdict.plants:
+        warn(f"{run.path} keeps its fuller verdict, on {stored.plants} plants.")
+        news = [] if stored.thorough else [*_FROM_A_FULL_CHECK]
+        if stored.robust and not verdict.robust:  # more plants without a fault do not undo one
+            news += ["robust", "reasons"]
+        keys = stored.keys | {name: keys[name] for name in news}
+    if trial == run.best().number:
+        write_verdict(run.path, keys)
     return verdict
 
 

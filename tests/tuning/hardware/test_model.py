@@ -57,13 +57,17 @@ def test_the_model_leads_the_search_downhill(simulated):
     assert max(trial.outcome.cost for trial in guided[1:]) < guided[0].outcome.cost
 
 
-def test_the_model_outlives_the_simulated_run_but_not_its_robot(cli, simulated, pendulum):
+def test_the_model_outlives_the_simulated_run_and_its_robot(cli, simulated, pendulum):
     cli.json("hardware", "simulated", "--out", "first", "--optimizer", "cma-es")
     shutil.rmtree("simulated")
     cli.json("tell", "first", "--trial", 0, "--cost", 1)
     assert is_stable(cli.json("ask", "first")["params"])
     cli.json("hardware", "first", "--out", "second")
     pendulum.unlink()
+    assert is_stable(cli.json("ask", "second")["params"])
+    cli.json("tell", "second", "--trial", 0, "--cost", 1)
+    for run in ("first", "second"):
+        shutil.rmtree(f"{run}/model/inputs")
     assert "--no-stability-check" in cli.error("ask", "second")
     cli.json("hardware", "first", "--out", "third", "--no-prior", "--no-stability-check")
     assert cli.json("ask", "third")["trial"] == 0
