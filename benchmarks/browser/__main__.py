@@ -2,11 +2,13 @@
 
 The time is taken inside Chromium, from a key on the slider until the table shows the new cost. The
 scrubber runs no episode, so its time is what the browser and the connection take by themselves.
+WebGL's drawing calls, which a GPU would take, are skipped.
 """
 
 import statistics
 import sys
 import tempfile
+import time
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,7 +21,6 @@ from benchmarks.tables import table
 from benchmarks.timing import timed
 
 MOVES = 20
-RESOLUTION = 0.1  # of the 3D view, which has no GPU to draw it
 SECONDS_TO_ANSWER = """([label, key, part]) => new Promise(resolve => {
     const track = [...document.querySelectorAll("label")].find(l => l.innerText.startsWith(label));
     const thumb = document.getElementById(track.htmlFor).querySelector("[role=slider]");
@@ -37,7 +38,7 @@ SECONDS_TO_ANSWER = """([label, key, part]) => new Promise(resolve => {
 
 def answers(tab: Page, label: str, part: str) -> Iterator[float]:
     for _ in range(MOVES):
-        tab.wait_for_timeout(500)
+        tab.wait_for_timeout(200)
         yield tab.evaluate(SECONDS_TO_ANSWER, [label, "ArrowRight", part])
 
 
@@ -47,12 +48,14 @@ def measure(run: wb.Run) -> None:
     gain = next(iter(run.best_params)).partition(".")[0]
     parts = {"Time": ".clock", "payload": ".figures", gain: ".figures", "delay": ".figures"}
     rows = []
-    with wb.play(run, port=0) as page, paused_tab(page.url, RESOLUTION) as tab:
+    with wb.play(run, port=0) as page, paused_tab(page.url) as tab:
         for label, part in parts.items():
+            began = time.process_time()
             times = list(answers(tab, label, part))
-            median = statistics.median(times)
-            rows.append((label, round(median, 3), round(max(times), 3), round(median / episode, 1)))
-    columns = ["Slider", "Median, s", "Longest, s", "Median, in PyBullet episodes"]
+            server = (time.process_time() - began) / MOVES
+            figures = statistics.median(times), max(times), server, server / episode
+            rows.append((label, *(round(each, 3) for each in figures)))
+    columns = ["Slider", "Median, s", "Longest, s", "Server's CPU, s", "That, in PyBullet episodes"]
     table(f"{MOVES} moves of each slider", columns, rows)
 
 

@@ -8,13 +8,19 @@ from playwright.sync_api import Locator, Page, ViewportSize, sync_playwright
 
 _FLAGS = ["--enable-unsafe-swiftshader", "--disable-quic"]  # WebGL with no GPU
 _SMALL: ViewportSize = {"width": 900, "height": 300}
+_DRAW_ON_REQUEST = """
+const gl = WebGL2RenderingContext.prototype;
+for (const name of ["clear", "drawArrays", "drawElements", "drawElementsInstanced"]) {
+    const draw = gl[name];
+    gl[name] = function (...words) { if (window.draws) draw.apply(this, words); };
+}"""
 
 
 @contextlib.contextmanager
-def paused_tab(url: str, resolution: float = 1.0) -> Iterator[Page]:
-    """Small and paused, since drawing without a GPU would take all the cores.
+def paused_tab(url: str) -> Iterator[Page]:
+    """Small and paused, and with a 3D view that is blank until `draw` is called.
 
-    The 3D view has `resolution` pixels for each of the page's. Left to itself, viser varies that.
+    Without a GPU, drawing takes all the cores.
     """
     if not (program := shutil.which("chromium")):
         raise SystemExit("This needs chromium on PATH.")
@@ -24,10 +30,15 @@ def paused_tab(url: str, resolution: float = 1.0) -> Iterator[Page]:
     ):
         tab = browser.new_page(viewport=_SMALL)
         tab.set_default_timeout(120_000)
-        tab.goto(f"{url}/?fixedDpr={resolution}")
+        tab.add_init_script(_DRAW_ON_REQUEST)
+        tab.goto(f"{url}/?fixedDpr=1")  # or viser draws coarsely, to keep up its frame rate
         tab.get_by_role("button", name="Pause").dispatch_event("click")
         tab.get_by_role("button", name="Play").wait_for()
         yield tab
+
+
+def draw(tab: Page) -> None:
+    tab.evaluate("window.draws = true")
 
 
 def box(tab: Page, parameter: str) -> Locator:

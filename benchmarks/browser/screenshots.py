@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import workbench as wb
-from benchmarks.browser.chromium import box, paused_tab, scrubber_box
+from benchmarks.browser.chromium import box, draw, paused_tab, scrubber_box
 
 
 def screenshot(
@@ -31,7 +31,9 @@ def screenshot(
             notice.dispatch_event("click")  # viser says that there is no GPU
         tab.set_viewport_size({"width": size[0], "height": size[1]})
         tab.get_by_role("button", name="Play").focus()  # scrolls back to the top
-        tab.wait_for_timeout(5000)  # for the camera to come to rest
+        tab.wait_for_timeout(4000)  # for the camera to come to rest
+        draw(tab)
+        tab.wait_for_timeout(3000)  # a paused view is drawn once a second
         tab.screenshot(path=out)
 
 

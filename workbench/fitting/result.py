@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from workbench.charts import Chart
+from workbench.display import Displayed
 from workbench.fitting.logs.delay import Delay
 from workbench.robot.model import Robot
 
@@ -44,7 +45,7 @@ class Section(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Fit(ABC):
+class Fit(Displayed, ABC):
     """Each method has a subclass, which says what its errors mean and draws its evidence."""
 
     quantity: ClassVar[str]  # what the errors are in, as in "the error in the efforts"

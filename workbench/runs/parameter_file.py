@@ -14,7 +14,8 @@ from workbench.runs import migration
 from workbench.runs.run import Run, is_run
 from workbench.runs.storage import read_json
 from workbench.scenario.catalogue import BUILT_IN
-from workbench.scenario.scenario import Scenario, identify, load
+from workbench.scenario.scenario import Scenario, load
+from workbench.scenario.sources import identify
 
 
 def load_with_params(

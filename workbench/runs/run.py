@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from workbench import __version__
+from workbench.display import Displayed
 from workbench.errors import WorkbenchError, listed
 from workbench.inputs import substituting
 from workbench.runs import migration
@@ -31,7 +32,7 @@ MODEL_FOLDER = "model"  # in a hardware run: the plan and the inputs of the simu
 _LIBRARIES = ("pybullet", "numpy", "numba", "cmaes")
 
 
-class Run:
+class Run(Displayed):
     """Opens a run folder to read it. That is safe while another process is writing it."""
 
     def __init__(self, path: str | Path, *, _scenario: "Scenario | None" = None) -> None:
@@ -253,6 +254,9 @@ def vacant_folder(out: str | Path | None, name: str) -> Path:
 def create_run(folder: Path, plan: Plan, scenario: "Scenario | None" = None) -> Run:
     """With a `scenario`, the run is a simulated one, and gets copies of its inputs."""
     if scenario:
+        from workbench.runs.stored_task import recordable
+
+        scenario = recordable(scenario, folder)
         plan = dataclasses.replace(plan, scenario=origin_of(scenario, str(folder.resolve())))
     record = _new_record(plan)
     try:

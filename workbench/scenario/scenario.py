@@ -6,19 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from workbench.display import Displayed
 from workbench.errors import WorkbenchError, describe, unknown, warn
-from workbench.files import read_text
-from workbench.inputs import Inputs, gathering, input_file, located
+from workbench.inputs import Inputs, gathering, input_file
 from workbench.motion.trajectory import MAX_STEPS
 from workbench.parameters import Parameter, checked, number
 from workbench.robot.drive import SETTINGS as DRIVE_SETTINGS
-from workbench.robot.load import is_robot_file
 from workbench.robot.loading.settings import imposing
 from workbench.robot.rotors import suggest_rotors
-from workbench.scenario.catalogue import BUILT_IN
-from workbench.scenario.script import running
+from workbench.scenario.in_memory import name_of
 from workbench.scenario.settings import Setting, declared
-from workbench.scenario.template import script_for
+from workbench.scenario.sources import Source, opened
 from workbench.sim import blocks
 from workbench.sim.conditions import IMPERFECTIONS, Conditions, Range, as_ranges
 from workbench.sim.self_collision import warn_of_collision
@@ -30,15 +28,13 @@ from workbench.tasks.simulation import simulate
 from workbench.tasks.task import Task
 from workbench.tasks.tracking import step_response
 
-DEFAULT_BUDGET = 1000
-
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
+class Scenario(Displayed):
     """Made by `load`."""
 
     name: str
-    source: str  # a built-in name, or the absolute path of a script or a robot
+    source: str  # a built-in name or an absolute path; empty if it was made in memory
     task: Task
     settings: dict[str, Any]  # every setting of the script, with its value
     units: dict[str, str]  # of the settings that declare one
@@ -60,33 +56,30 @@ class Scenario:
         episode = simulate(self.task, values, self.conditions, rows=MAX_STEPS)
         if episode.failure:
             suggest_rotors(self.task.robot)
-        return episode
+        return dataclasses.replace(episode, task=self.task)
 
 
-def load(source: str | Path, /, **settings: Any) -> Scenario:
+def load(source: Source, /, **settings: Any) -> Scenario:
     """A built-in scenario by name, a script, or a URDF, xacro or MJCF file with a default task.
+
+    In a program or a notebook it may also be a task, or a function like a script's `build`.
 
     Each keyword is a setting of the script or of the drives, an imperfection (a value or a range),
     a `filter`, a `shaper`, `step` (the size of a step to answer in place of the task), or a
     parameter to hold fixed.
     """
-    with gathering() as inputs:
-        name, source, path = identify(source)
-        is_robot = is_robot_file(path)
-        choice = {"task": settings.pop("task")} if is_robot and "task" in settings else {}
-        text = script_for(path, path.parent, **choice) if is_robot else read_text(path, "scenario")
-        with running(text, path.with_name("<scenario>") if is_robot else path) as script:
-            if not callable(build := getattr(script, "build", None)):
-                raise WorkbenchError(f"{path} has no function `build` that returns a task.")
-            known = declared(build)
-            given = {k: known[k].converted(v) for k, v in settings.items() if k in known}
-            files = {k: _input(v) for k, v in given.items() if isinstance(v, Path)}
-            drives = {k: v for k, v in settings.items() if k in DRIVE_SETTINGS and k not in known}
-            task, drives = _built(build, given | files, drives)
+    with gathering() as inputs, opened(source, settings) as builder:
+        choice = {key: settings.pop(key) for key in builder.choices if key in settings}
+        known = declared(builder.build)
+        given = {k: known[k].converted(v) for k, v in settings.items() if k in known}
+        files = {k: _input(v) for k, v in given.items() if isinstance(v, Path)}
+        drives = {k: v for k, v in settings.items() if k in DRIVE_SETTINGS and k not in known}
+        task, drives = _built(builder.build, given | files, drives)
     given |= choice | drives
     if not isinstance(task, Task):
+        function = f"`build` in {builder.source}" if builder.source else "The function"
         raise WorkbenchError(
-            f"`build` in {path} must return a task, such as wb.Tracking, not {task!r:.60}."
+            f"{function} must return a task, such as wb.Tracking, not {task!r:.60}."
         )
     values = _defaults(known) | given | files
     rest = {key: value for key, value in settings.items() if key not in {*known, *drives}}
@@ -106,10 +99,9 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
     conditions = _nearest_ideal(ranges)
     parameters = _parameters(task, conditions)
     _warn_about(task)
-    choices = ["task"] if is_robot else []
     others = [
         *dict.fromkeys([*known, *DRIVE_SETTINGS]),
-        *choices,
+        *builder.choices,
         *blocks.choices(),
         "shaper",
         "step",
@@ -117,8 +109,8 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
     ]
     fixed = _fixed(rest, parameters, others)
     return Scenario(
-        name=name,
-        source=source,
+        name=builder.name or name_of(task),
+        source=builder.source,
         task=task,
         settings=values,
         units={name: setting.unit for name, setting in known.items() if setting.unit},
@@ -127,26 +119,9 @@ def load(source: str | Path, /, **settings: Any) -> Scenario:
         fixed=fixed,
         conditions=conditions,
         imperfections=task.imperfections | ranges,
-        budget=getattr(script, "BUDGET", DEFAULT_BUDGET),
+        budget=builder.budget,
         inputs=inputs,
     )
-
-
-def identify(source: str | Path) -> tuple[str, str, Path]:
-    """A scenario's name, the `source` to store for it, and where to read its file."""
-    path = Path(source).expanduser().absolute()
-    for name, script in BUILT_IN.items():
-        if str(source) in (name, script.stem) or path.resolve() == script:
-            return name, name, input_file(script)
-    is_robot = is_robot_file(path)  # its parts lie beside it, not beside a link
-    file = input_file((is_robot and located("robot", path.resolve)) or path)
-    if file.is_file():
-        if path.suffix.lower() != ".py" and not is_robot:
-            raise WorkbenchError(f"{source} is no scenario: give a script, or a URDF or MJCF file.")
-        return path.name.split(".")[0] or path.name, str(path), file
-    if path.suffix:
-        raise WorkbenchError(f"There is no file {source}.")
-    raise unknown("scenario", str(source), [*BUILT_IN, "or the path of a script or a URDF"])
 
 
 def _built(

@@ -4,11 +4,13 @@ import csv
 import math
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.charts import Chart
+from workbench.display import Displayed
 from workbench.files import write_atomically
 from workbench.robot.model import Joint, Robot
 from workbench.sim.mechanism import Motion
@@ -86,8 +88,19 @@ def passive_joints(robot: Robot) -> list[Joint]:
     return [joint for joint in robot.moving if joint.passive and not joint.mimic]
 
 
+class Describer(Protocol):
+    """The part of a task that puts its episodes into words and pictures."""
+
+    @property
+    def cost_label(self) -> str: ...
+
+    def unit_of(self, metric: str) -> str: ...
+
+    def charts(self, episode: "Episode") -> list[Chart]: ...
+
+
 @dataclass(frozen=True, eq=False)
-class Episode:
+class Episode(Displayed):
     """One closed-loop run. If it ended early, `failure` says why and the cost is infinite."""
 
     params: dict[str, float]
@@ -95,3 +108,8 @@ class Episode:
     cost: float = math.inf
     metrics: dict[str, float] = field(default_factory=dict)
     failure: str | None = None
+    task: Describer | None = field(default=None, repr=False)  # for a notebook to show it by
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle is plain data: a task may hold a user's own code."""
+        return vars(self) | {"task": None}

@@ -10,7 +10,8 @@ from workbench.parameters import Params, checked
 from workbench.runs.plan import Plan
 from workbench.runs.result import StoredVerdict, read_verdict, write_verdict
 from workbench.runs.run import Run
-from workbench.scenario.scenario import Scenario
+from workbench.scenario.scenario import Scenario, load
+from workbench.scenario.sources import Source
 from workbench.tuning.objective import default_timeout
 from workbench.verdict.judge import Judge, Progress
 from workbench.verdict.limits import limits_for
@@ -25,7 +26,7 @@ _FROM_A_FULL_CHECK = ("delay_margin", "gain_margin", "sensitivity", "hurts_most"
 
 
 def check(
-    run: Run | Scenario | str | Path,
+    run: Run | Scenario | Source,
     *,
     plants: int = 100,
     seed: int = 0,
@@ -34,12 +35,14 @@ def check(
     require: Mapping[str, float | str] | None = None,
     progress: Progress | None = None,
 ) -> Verdict:
-    """Judge a run's best parameters, or a loaded scenario's, on corner and random plants.
+    """Judge a run's best parameters, or a scenario's or a task's, on corner and random plants.
 
     `params` replace some or all of those. `require` tightens or loosens the limits of the rules,
     in the forms of a tuning's. `progress(done, total)` counts plants. The verdict on a run as it
     stands is stored in it, unless it has a fuller one.
     """
+    if not isinstance(run, Run | Scenario | str | Path):
+        run = load(run)
     if isinstance(run, Scenario):
         values = run.defaults | dict(params or {})
         return full_check(run, values, None, plants, seed, workers, require, progress)

@@ -14,6 +14,7 @@ from workbench.runs.result import write_result
 from workbench.runs.run import Run, create_run, vacant_folder
 from workbench.runs.trial import Outcome
 from workbench.scenario.scenario import Scenario, load
+from workbench.scenario.sources import Source
 from workbench.tuning.check import closing_check, judge_of, store_verdict, warn_if_fragile
 from workbench.tuning.confirmation import confirm
 from workbench.tuning.hardware.ask_tell import retry_last
@@ -27,7 +28,7 @@ from workbench.workers.launch import check_resources, open_executor
 
 
 def tune(
-    scenario: Scenario | str | Path,
+    scenario: Scenario | Source,
     *,
     optimizer: str = "cma-es",
     budget: int | None = None,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from workbench.display import Displayed
 from workbench.tasks.task import Task
 from workbench.verdict.requirements import unit_of
 from workbench.versions import RULES
@@ -30,7 +31,7 @@ def heading(task: Task, name: str) -> str:
 
 
 @dataclass(frozen=True, repr=False)
-class Verdict:
+class Verdict(Displayed):
     """A cost is None where there was no finished episode."""
 
     trial: int | None  # of the run that the parameters are from

@@ -115,7 +115,7 @@ def _result(run: Run, task: Task | None) -> dict[str, Any]:
         "start": run.plan.start if task else first.params,
         "met": run.requirements_met(),
         "verdict": stored_verdict(run),
-        "command": reproducing(run) if run.plan.scenario else None,
+        "command": reproducing(run) if run.source else None,
         "unit_of": lambda metric: unit_of(task, metric) if task else "",
         "headings": {name: heading(task, name) if task else HEADINGS[name] for name in HEADINGS},
         "warning": warning_about(run),

@@ -17,7 +17,7 @@ import cloudpickle
 
 from workbench import __version__
 from workbench.errors import WorkbenchError, describe, warn
-from workbench.workers.executor import Lost
+from workbench.workers.executor import Lost, pickled_for_workers
 from workbench.workers.pool import Pool
 
 T = TypeVar("T")
@@ -53,7 +53,7 @@ class Cluster:
         _DASK_LOG.addFilter(_is_no_traceback)
         self._address, self._job, self._timeout = address, secrets.token_hex(8), timeout
         # A task rather than scattered data: the scheduler can then make it again for a new worker.
-        payload = cloudpickle.dumps(_Parcel(cloudpickle.dumps(shared)))
+        payload = cloudpickle.dumps(_Parcel(pickled_for_workers(shared)))
         with self._explaining():
             self._payload = self._client.submit(bytes, payload, key=f"workbench-{self._job}")
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from workbench.errors import describe
+from workbench.errors import WorkbenchError, describe
 
 T = TypeVar("T")
 
@@ -32,3 +32,16 @@ def attempt(function: Callable[[Any, Any], T], shared: object, item: object) -> 
         return function(shared, item)
     except (Exception, SystemExit) as error:
         return Lost(describe(error))
+
+
+def pickled_for_workers(shared: object) -> bytes:
+    """With the functions and classes of a script or a notebook, which a worker cannot import."""
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps(shared)
+    except Exception as error:  # a user's objects may refuse in any way
+        raise WorkbenchError(
+            f"The task cannot be sent to the workers ({describe(error)}). Let your controller "
+            "and your cost hold no open file, lock or connection."
+        ) from None

@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
-from workbench.workers.executor import Lost, attempt
+from workbench.workers.executor import Lost, attempt, pickled_for_workers
 
 T = TypeVar("T")
 
@@ -60,12 +60,11 @@ class Pool:
         self._context: Any = multiprocessing.get_context()
         self._shared, self._pickled = shared, pickled or self._context.get_start_method() != "fork"
         if self._pickled:
-            import cloudpickle
             from loky.backend import get_context
 
             # Unlike spawn, loky does not run the user's main script again in each worker.
             self._context = get_context("loky")
-            self._shared = shared if pickled else cloudpickle.dumps(shared)
+            self._shared = shared if pickled else pickled_for_workers(shared)
 
     def map(self, function: Callable[[Any, Any], T], items: Sequence[Any]) -> Iterator[T | Lost]:
         calls = deque(_Call(function, item) for item in items)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
+from workbench.tasks.simulation import simulate
 from workbench.view.browser.analysis import Analyser
 from workbench.view.browser.summary import status_of
 from workbench.view.render.replay import Replay
@@ -49,4 +50,4 @@ def test_a_controller_with_no_margins_is_judged_by_its_episode(lever):
 def test_a_robust_run_starts_on_the_plant_that_scored_it(scenario, tmp_path):
     run = wb.tune(scenario, budget=1, robust=True, out=tmp_path / "run", workers=1, check=False)
     plant = Analyser(Replay.of(run)).worst_plant()
-    assert scenario.task.run(run.best_params, plant).cost == run.best_cost
+    assert simulate(scenario.task, run.best_params, plant).cost == run.best_cost

@@ -8,6 +8,7 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.parameters import Params, checked
 from workbench.sim.conditions import Conditions
+from workbench.tasks.simulation import simulate
 from workbench.verdict.bode import gain_and_phase
 from workbench.verdict.limits import limits_for
 from workbench.verdict.margins import FINE, has_margins, loop_of, margins_of, quick_growth_rate
@@ -50,7 +51,9 @@ class Analyser:
         plants, params = self._replay.plants, self._replay.params
         if len(plants) == 1:
             return plants[0]
-        return max(plants, key=lambda plant: self._task.run(params, plant, compiled=True).cost)
+        return max(
+            plants, key=lambda plant: simulate(self._task, params, plant, compiled=True).cost
+        )
 
     def of_loop(self, params: Params, plant: Conditions) -> Analysis:
         params = checked(params, self._replay.scenario.parameters)
@@ -65,10 +68,9 @@ class Analyser:
         return Analysis(Stability(margins.figures, hertz, gain, phase, margins.unstable, doubts))
 
     def with_episode(self, analysis: Analysis, params: Params, plant: Conditions) -> Analysis:
-        episode = self._task.run(params, plant, compiled=True)
-        faults = (
-            [] if episode.failure else Rules(self._task, plant, self._limits).of_chatter(episode)
-        )
+        episode = simulate(self._task, params, plant, compiled=True)
+        rules = Rules(self._task, plant, self._limits)
+        faults = [] if episode.failure else rules.of_chatter(episode)
         doubts = tuple(fault.what for fault in faults)
         return Analysis(analysis.stability, self._replay.clip(episode), doubts[:1])
 

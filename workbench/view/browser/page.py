@@ -5,6 +5,7 @@ import shlex
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, Self
@@ -14,6 +15,7 @@ import numpy as np
 from workbench.errors import WorkbenchError, describe, warn
 from workbench.runs.run import Run
 from workbench.scenario.scenario import Scenario
+from workbench.scenario.sources import Source
 from workbench.tasks.episode import Episode
 from workbench.view.browser.analysis import Analyser, Analysis
 from workbench.view.browser.colors import ADJUSTED, TUNED, css
@@ -35,7 +37,7 @@ _PARTS = template("browser/parts.html.jinja").module
 
 
 def play(
-    subject: Run | Scenario | str | Path,
+    subject: Run | Scenario | Source,
     *,
     params: Mapping[str, float] | None = None,
     port: int | None = None,
@@ -91,7 +93,7 @@ class Page:
     @property
     def episode(self) -> Episode:
         """The latest that is showing."""
-        return self._clips[-1].episode
+        return replace(self._clips[-1].episode, task=self._task)
 
     def wait(self) -> None:
         """Block until Ctrl-C, which raises KeyboardInterrupt."""
@@ -194,9 +196,10 @@ class Page:
         except WorkbenchError as error:
             self._saved.content = _html("note", f"Nothing was saved. {error}")
             return
-        subject = str(run.path) if run else scenario.source
-        command = shlex.join(["workbench", "check", subject, "--params", path.name])
-        self._saved.content = _html("note", f"Saved in {path.parent}. Check it with", command)
+        self._saved.content = _html("note", f"Saved as {path}.")
+        if subject := str(run.path) if run else scenario.source:
+            command = shlex.join(["workbench", "check", subject, "--params", path.name])
+            self._saved.content = _html("note", f"Saved in {path.parent}. Check it with", command)
 
     @property
     def _clips(self) -> list[Clip]:

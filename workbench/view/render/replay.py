@@ -9,9 +9,11 @@ from workbench.errors import warn
 from workbench.parameters import Parameter, Params, checked
 from workbench.runs.parameter_file import load_run_or_scenario
 from workbench.runs.run import Run, is_run
-from workbench.scenario.scenario import Scenario
+from workbench.scenario.scenario import Scenario, load
+from workbench.scenario.sources import Source
 from workbench.sim.conditions import Conditions
 from workbench.tasks.episode import Episode
+from workbench.tasks.simulation import simulate
 from workbench.tuning.objective import objective_of
 from workbench.view.render.clip import Clip
 
@@ -29,14 +31,15 @@ class Replay:
     run: Run | None = None  # that it is of
 
     @classmethod
-    def of(cls, subject: Run | Scenario | str | Path, params: Params | None = None) -> "Replay":
+    def of(cls, subject: Run | Scenario | Source, params: Params | None = None) -> "Replay":
         """A run's best parameters or a scenario's defaults, but for any that `params` replace."""
         if isinstance(subject, Run):
             replay = cls.of_run(subject)
-        elif isinstance(subject, Scenario):
-            replay = cls.plain(subject, subject.defaults)
-        else:
+        elif isinstance(subject, str | Path):
             replay = cls.named(str(subject), None, {})
+        else:
+            scenario = subject if isinstance(subject, Scenario) else load(subject)
+            replay = cls.plain(scenario, scenario.defaults)
         if not params:
             return replay
         values = checked({**replay.params, **params}, replay.scenario.parameters)
@@ -94,7 +97,7 @@ class Replay:
     def episode(self, params: Params | None = None) -> Episode:
         """The episode that decides the score: of several plants, that on the worst."""
         values = checked({**self.params, **(params or {})}, self.scenario.parameters)
-        episodes = (self.scenario.task.run(values, plant) for plant in self.plants)
+        episodes = (simulate(self.scenario.task, values, plant) for plant in self.plants)
         worst = max(episodes, key=lambda episode: episode.cost)
         if params is None and (drift := self.drift(worst)):
             warn(drift)
