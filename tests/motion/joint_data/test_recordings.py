@@ -93,6 +93,16 @@ def test_each_file_of_efforts_finds_its_own_positions(arm, motion, save):
         np.testing.assert_allclose([data.q, data.effort], [k * motion.q, k * motion.effort])
 
 
+def test_only_quick_jumps_to_and_fro_are_blamed_on_two_publishers(read, save):
+    t, rows = np.arange(1000) / 100, np.arange(1000)
+    noise = np.random.default_rng(0).normal(0, 0.05, 1000)
+    for times, q in (t, np.sin(t) + noise), (t, rows // 20 % 2), (100 * t, rows % 2):
+        read(save("log.csv", times, np.outer(q, [1, 1, 1])))
+        assert "publishers" not in read.notes
+    read(save("log.csv", t, np.outer(np.sin(t) * (rows % 5 > 0), [1, 1, 1])))
+    assert "two publishers" in read.notes
+
+
 def test_files_on_different_clocks_are_refused(arm, motion, save):
     paths = save("a.csv", motion.t, motion.q), save("b.csv", 50 + motion.t, motion.q, "tau.{}")
     with pytest.raises(WorkbenchError, match=r"b.csv from 50.000 .*a.csv from 0.000"):

@@ -14,7 +14,13 @@ from workbench.motion.joint_data.columns.setting import ColumnsSetting
 from workbench.motion.joint_data.columns.units import si_unit
 from workbench.motion.joint_data.data import POSITIONS, SIGNALS, JointData, held, resampled
 from workbench.motion.joint_data.layouts import open_table
-from workbench.motion.joint_data.rows import FEWEST_RECORDED, intact_rows, rising, turns_to_unwrap
+from workbench.motion.joint_data.rows import (
+    FEWEST_RECORDED,
+    intact_rows,
+    jumps_to_and_fro,
+    rising,
+    turns_to_unwrap,
+)
 from workbench.motion.joint_data.table import Table
 from workbench.robot.model import Robot
 
@@ -159,6 +165,7 @@ class Reader:
         self._report_gaps(series)
         series = {key: each for key, each in series.items() if np.isfinite(each).any()}
         self._unwrap(t, series)
+        _report_jumps(name, t, series)
 
         base = self._base(series)
         times, signals = t[base], {}
@@ -217,6 +224,17 @@ class Reader:
             raise WorkbenchError(
                 f"{self.table.path} needs at least two rows of numbers, at different times."
             )
+
+
+def _report_jumps(name: str, t: Array, series: Series) -> None:
+    for (signal, joint), values in series.items():
+        known = np.isfinite(values)
+        if signal == "q" and jumps_to_and_fro(t[known], values[known]):
+            warn(
+                f"{name}: {joint} jumps to and fro between two motions, as it does when two "
+                "publishers send the same joints. If so, stop one of them and record again."
+            )
+            return
 
 
 def _gathered(column: Array, rows: Array) -> Array:

@@ -12,6 +12,9 @@ from workbench.robot.model import Joint
 FEWEST_RECORDED = 25  # rows; in a shorter file, each row is taken to be meant
 _MOST_DAMAGED = 0.01  # of the rows
 _MOST_OVERTAKEN = 10  # periods by which a stamp may lie before the one above it
+_FEWEST_JUMPS = 20
+_SMALLEST_JUMP = 0.02  # rad or m
+_LONGEST_JUMP = 0.11  # s
 _TURN = 2 * math.pi
 _LONGEST_WRAP = 0.25  # s between two rows that are most of a turn apart
 
@@ -75,6 +78,20 @@ def _spread(t: Array) -> Array:
         ticks[0] = max(ticks[0], ticks[1] - counts[0] * periods[1])
     end = ticks[-1] + counts[-1] * periods[-1]
     return np.interp(np.arange(len(t)), [*firsts, len(t)], [*ticks, end])
+
+
+def jumps_to_and_fro(t: Array, position: Array) -> bool:
+    """Whether the largest steps are many and quick, and each is soon undone. Noise's are not."""
+    steps = np.diff(position)
+    if len(steps) < 2 * _FEWEST_JUMPS:
+        return False
+    large = np.partition(np.abs(steps), -_FEWEST_JUMPS)[-_FEWEST_JUMPS]
+    at = np.flatnonzero(np.abs(steps) > max(_SMALLEST_JUMP, large / 2))
+    if len(at) < max(_FEWEST_JUMPS, _MOST_DAMAGED * len(steps)):
+        return False
+    alternate = np.mean(np.diff(np.sign(steps[at])) != 0) > 0.95
+    come_in_pairs = np.mean(np.diff(at) == 1) > 0.4
+    return bool(alternate and come_in_pairs and np.median(t[at + 1] - t[at]) < _LONGEST_JUMP)
 
 
 def turns_to_unwrap(joint: Joint, t: Array, angle: Array) -> Array | None:

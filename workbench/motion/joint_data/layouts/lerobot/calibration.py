@@ -7,7 +7,7 @@ from workbench.inputs import first_path, located
 from workbench.motion.joint_data.columns.setting import ColumnsSetting
 from workbench.motion.joint_data.layouts.lerobot.folder import Folder, read_json
 
-_PLACES = ("*.json", "meta/*.json", "calibration/**/*.json", "meta/calibration/**/*.json")
+_PLACES = ("*", "meta/*", "calibration/**/*", "meta/calibration/**/*")
 _LARGEST = 2**16  # bytes
 
 
@@ -17,7 +17,9 @@ def find_calibration(folder: Folder, setting: ColumnsSetting) -> Path | None:
         return Path(setting.calibration).expanduser()
 
     def search() -> Path | None:
-        files = sorted(file for place in _PLACES for file in folder.root.glob(place))
+        files = sorted(
+            file for place in _PLACES for file in folder.root.glob(f"{place}.[jJ][sS][oO][nN]")
+        )
         small = [file for file in files if file.is_file() and file.stat().st_size < _LARGEST]
         found = [
             file
@@ -41,8 +43,8 @@ def read_ranges(path: Path, motors: list[str]) -> dict[str, float]:
     for motor in motors:
         try:
             entry = entries.get(motor) or entries[motor.partition("_")[2]]
-            ranges[motor] = float(entry["range_max"] - entry["range_min"])
-        except (AttributeError, KeyError, TypeError, OverflowError):
+            ranges[motor] = float(entry["range_max"]) - float(entry["range_min"])
+        except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
             raise WorkbenchError(f"{path} has no range_min and range_max for {motor}.") from None
         if not 0 < ranges[motor] < 2**32:
             raise WorkbenchError(f"{path}: the range_max of {motor} must be above its range_min.")

@@ -76,6 +76,13 @@ class Folder:
             names = names[0]
         return [str(name) for name in names] if isinstance(names, list) else None
 
+    def figure(self, key: str) -> float:
+        """A number of info.json; 0 if it has none that makes sense."""
+        with contextlib.suppress(KeyError, TypeError, ValueError, OverflowError):
+            if 0 < (value := float(self.info[key])) < 1e12:
+                return value
+        return 0
+
     def frames(self, setting: ColumnsSetting) -> dict[str, Array]:
         """Each feature of the joints, (frames, columns), and "t" and "episode", (frames,)."""
         is_one_file = self.name.suffix == ".parquet" and not self.name.is_dir()
@@ -91,8 +98,8 @@ class Folder:
         frames = guarded(lambda: _gathered(files), f"the dataset {self.name}", files)
         if not is_one_file:
             self._require_episodes(frames["episode_index"], setting)
-        t, fps = frames["timestamp"], self.info.get("fps")
-        if isinstance(fps, int | float) and 0 < fps < 1e6:
+        t, fps = frames["timestamp"], self.figure("fps")
+        if fps:
             even = frames["frame_index"] / fps
             if not (np.abs(even - t) > 1e-6 * (1 + even)).any():  # stamps have 7 digits
                 t = even
@@ -111,8 +118,8 @@ class Folder:
 
     def _require_episodes(self, episodes: Array, setting: ColumnsSetting) -> None:
         """As many as info.json counts, or as the setting chooses."""
-        total, present = self.info.get("total_episodes"), set(np.unique(episodes).tolist())
-        if not isinstance(total, int) or len(present) >= total:
+        total, present = int(self.figure("total_episodes")), set(np.unique(episodes).tolist())
+        if len(present) >= total:
             return
         first, last = setting.episodes or (0, total)
         wanted = range(first, min(last + 1, total))
@@ -129,8 +136,7 @@ class Folder:
     def _file_of(self, episode: int) -> str:
         """The file that should hold an episode."""
         if "episode_index" in str(self.info.get("data_path")):
-            size = self.info.get("chunks_size")
-            chunk = episode // (size if isinstance(size, int) and size else _EPISODES_IN_A_CHUNK)
+            chunk = episode // (int(self.figure("chunks_size")) or _EPISODES_IN_A_CHUNK)
             return f"data/chunk-{chunk:03d}/episode_{episode:06d}.parquet"
         columns = ("episode_index", "data/chunk_index", "data/file_index")
         for index in sorted((self.root / "meta/episodes").rglob("*.parquet")):

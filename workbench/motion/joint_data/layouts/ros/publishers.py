@@ -1,14 +1,14 @@
 """Two nodes that publish the same joints on one topic, as a driver and joint_state_publisher do.
 
-Their messages would be read as one motion that jumps to and fro.
+Their messages would be read as one motion that jumps to and fro. If they have the same
+form they cannot be told apart here, and the reader can only warn of the jumps.
 """
 
 import itertools
 
 import numpy as np
 
-from workbench.arrays import Array
-from workbench.errors import WorkbenchError, listed, warn
+from workbench.errors import WorkbenchError, listed
 from workbench.motion.joint_data.columns.setting import ColumnsSetting
 from workbench.motion.joint_data.layouts.ros.messages import MessageTable, Stream
 from workbench.robot.model import Robot
@@ -40,14 +40,6 @@ def keep_one_publisher(table: MessageTable, robot: Robot, setting: ColumnsSettin
         chosen = rivals[setting.publisher - 1]
         others = {stream for pair in pairs if chosen in pair for stream in pair} - {chosen}
         table.streams = [stream for stream in table.streams if stream not in others]
-        streams = [stream for stream in streams if stream not in others]
-    for stream in streams:
-        if jumping := [joint for joint, q in stream.positions(joints).items() if _alternates(q)]:
-            warn(
-                f"{table.path}: {listed(jumping)} jumps to and fro between two motions on "
-                f"{stream.topic or 'its topic'}, as it does with two publishers of the same "
-                "joints. Their messages look alike: stop one of the nodes, and record again."
-            )
 
 
 def _contradict(often: Stream, seldom: Stream, joints: list[str]) -> bool:
@@ -65,18 +57,6 @@ def _contradict(often: Stream, seldom: Stream, joints: list[str]) -> bool:
         if np.mean(np.abs(q[within] - expected) > _APART) > 0.5:
             return True
     return False
-
-
-def _alternates(q: Array) -> bool:
-    """Whether the largest steps are many, and each is undone by the next. Noise's are not."""
-    steps = np.diff(q[np.isfinite(q)])
-    if len(steps) < 8 * _FEWEST:
-        return False
-    largest = np.partition(np.abs(steps), -4 * _FEWEST)[-4 * _FEWEST]
-    at = np.flatnonzero(np.abs(steps) > max(_APART, largest / 2))
-    if len(at) < max(4 * _FEWEST, 0.01 * len(steps)):
-        return False
-    return bool(np.mean(np.diff(np.sign(steps[at])) != 0) > 0.95)
 
 
 def _stands_still(stream: Stream, joints: list[str]) -> bool:
