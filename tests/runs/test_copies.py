@@ -89,6 +89,14 @@ def test_a_copied_project_names_its_own_edited_file_and_uses_the_tuned_one(
         assert run.scenario().run(run.best_params).cost == cost
 
 
+def test_an_edited_file_that_a_command_names_is_used_and_it_says_so(project, cli):
+    run, urdf = tuned(project, duration=0.1), project / "pendulum.urdf"
+    make_heavier(urdf)
+    said = cli("run", urdf, "--params", run.path, "--json")
+    assert "so it uses the edited version" in said.err
+    assert json.loads(said.out)["cost"] != run.best_cost
+
+
 def test_the_copy_is_of_the_file_as_it_was_loaded(project):
     scenario = wb.load(project / "pendulum.urdf", duration=0.1)
     make_heavier(project / "pendulum.urdf")

@@ -9,7 +9,6 @@ import hashlib
 import os
 import pickle
 import sys
-import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -22,6 +21,8 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
+from workbench.errors import WorkbenchError
+from workbench.files import write_atomically
 from workbench.locations import CACHE
 
 _COMPILERS = sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__
@@ -45,12 +46,9 @@ class KernelCache(NullCache):
         if cres.library.has_dynamic_globals:  # addresses that hold in this process only
             return
         path = self._path(sig, cres.codegen)
-        with contextlib.suppress(OSError):  # without a cache we are only slower
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-                whole = Path(scratch, path.name)
-                whole.write_bytes(dumps(cres._reduce()))
-                whole.replace(path)
+        # Without a cache we are only slower.
+        with contextlib.suppress(WorkbenchError), write_atomically(path) as temporary:
+            temporary.write_bytes(dumps(cres._reduce()))
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         processor = codegen.magic_tuple()

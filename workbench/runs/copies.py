@@ -98,6 +98,9 @@ class Versions:
         lost = [name for name in tuned if not self._is_as_tuned(name, self.place(name))]
         return lost + [name for name in self._edited if name in pinned and name not in lost]
 
+    def edited_files(self) -> list[Path]:
+        return [self._beside(name) for name in self._edited]
+
     def warn_of_changes(self) -> None:
         for name in self._edited:
             if name not in self.lost:

@@ -32,10 +32,13 @@ def load_with_params(
     if is_robot_file(Path(params)):
         scenario = load(source, **settings)
         return scenario, _gains_of_file(Path(params), scenario)
-    values, tuned_on, stored = _read(Path(params))
+    run = _run_of(Path(params))
+    values, tuned_on, stored = (run.best_params, run.source, run.settings) if run else _read(params)
     same = Path(tuned_on).name == Path(identify(source)[1]).name
     with nullcontext() if "xacro_args" in settings else allowing_unknown_arguments():
         scenario = load(source, **(stored if same else {}) | settings)
+    if run:
+        run.warn_of_edits_in(scenario)
     spelling = {name.casefold(): name for name in scenario.defaults}
     respelt = {
         name if name in scenario.defaults else spelling.get(name.strip().casefold(), name): value
@@ -88,14 +91,15 @@ def _gains_of_file(path: Path, scenario: Scenario) -> dict[str, float]:
     return {name: (gains | scenario.fixed)[name] for name in scenario.defaults}
 
 
-def _read(path: Path) -> tuple[dict[str, Any], str, dict[str, Any]]:
+def _run_of(path: Path) -> Run | None:
+    """A best.json stands for its run, which knows where its inputs are now."""
+    folder = path.parent if path.name == "best.json" and path.is_file() else path
+    return Run(folder) if is_run(folder) else None
+
+
+def _read(path: str | Path) -> tuple[dict[str, Any], str, dict[str, Any]]:
     """The values, the scenario that they were tuned on (or ""), and its settings."""
-    if path.name == "best.json" and path.is_file() and is_run(path.parent):
-        path = path.parent  # the run knows where its inputs are now
-    if is_run(path):
-        run = Run(path)
-        return run.best_params, run.source, run.settings
-    data = migration.parameter_record(read_json(path, "parameter"))
+    data = migration.parameter_record(read_json(Path(path), "parameter"))
     if not isinstance(data.get("params"), dict):
         return data, "", {}
     settings = data["settings"] if isinstance(data.get("settings"), dict) else {}

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from workbench import __version__
 from workbench.display import Displayed
-from workbench.errors import WorkbenchError, listed
+from workbench.errors import WorkbenchError, listed, warn
 from workbench.inputs import substituting
 from workbench.runs import migration
 from workbench.runs.copies import Versions, make_copies, origin_of
@@ -162,6 +162,13 @@ class Run(Displayed):
         versions.warn_of_changes()
         with substituting(versions.substitutes(but)), allowing_unknown_arguments():
             yield self._origin
+
+    def warn_of_edits_in(self, scenario: "Scenario") -> None:
+        """For a scenario that the user has named, and that is to take this run's parameters."""
+        read = {each.path for each in scenario.inputs.read.values()}
+        for path in self._versions().edited_files() if self.plan.scenario else ():
+            if path in read:
+                warn(f"This command names {path} itself, so it uses the edited version.")
 
     @property
     def source(self) -> str:
