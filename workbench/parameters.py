@@ -17,7 +17,10 @@ _DEPTH = 1e-4  # of its upper bound, below which a log scale from 0 is linear
 
 @dataclass(frozen=True)
 class Parameter:
-    """A number to tune between `lower` and `upper`; with `log`, by ratios rather than steps."""
+    """A number to tune between `lower` and `upper`; with `log`, by ratios rather than steps.
+
+    A `whole` one takes only whole numbers. A tuning leaves one that is `held` at its default.
+    """
 
     name: str
     default: float
@@ -25,6 +28,8 @@ class Parameter:
     upper: float
     unit: str = ""
     log: bool = False
+    whole: bool = False
+    held: bool = False
 
     def __post_init__(self) -> None:
         for key in ("default", "lower", "upper"):
@@ -71,7 +76,8 @@ def values_at(parameters: Sequence[Parameter], fractions: Array) -> Array:
     ratio = np.divide(upper + shift, lower + shift, out=np.ones_like(lower), where=log > 0)
     by_ratio = (lower + shift) * ratio**fractions - shift
     values = np.where(log, by_ratio, lower + (upper - lower) * fractions)
-    return values.clip(lower, upper)
+    whole = [parameter.whole for parameter in parameters]
+    return np.where(whole, values.round(), values).clip(lower, upper)
 
 
 def number(name: str, value: object) -> float:

@@ -13,6 +13,7 @@ from workbench.chain.block import SIGNALS, signals_for
 from workbench.chain.c_code import c_controller
 from workbench.chain.equations import frequency_response, state_space
 from workbench.control.controller import Setup
+from workbench.control.firmware import Firmware
 from workbench.control.registry import CONTROLLERS
 from workbench.jit import bound, step_kernel
 from workbench.jit.pointers import call, call_of
@@ -23,8 +24,11 @@ from workbench.sim.conditions import Conditions
 DT, JOINTS = 0.001, 2
 #: A block that follows from the plant or the robot is tried with these.
 PLANT = Conditions(delay=0.0023, encoder_step=1e-18, loop_gain=0.8)
-DRIVE = '<drive lag="0.003" rotor_inertia="0.1"/>'
-KINDS = {kind.__name__: kind for kind in every_kind()} | CONTROLLERS
+DRIVE = '<drive lag="0.003" rotor_inertia="0.1" back_emf="0.4"/>'
+#: The firmware is tried with this one. Its linear model holds outside a dead zone.
+SERVO = '<drive servo="sts3215" stall_torque="9" dead_zone="0" logged_i="2 5"/>'
+LAWS = CONTROLLERS | {"firmware": Firmware}
+KINDS = {kind.__name__: kind for kind in every_kind()} | LAWS
 INPUTS = [name for name in SIGNALS.names if name != "joint"]
 
 
@@ -33,11 +37,13 @@ def block(request, urdf):
     """With parameters a little off their defaults, and different for each joint."""
     links = urdf.link("a"), urdf.link("b", mass=0.5)
     joints = urdf.joint("j1", "base", "a", more=DRIVE), urdf.joint("j2", "a", "b", xyz="1 0 0")
+    if request.param == "firmware":
+        joints = [urdf.joint(f"j{b}", a, b, more=SERVO) for a, b in (("base", "a"), ("a", "b"))]
     setup = Setup(wb.load_robot(urdf.write(*links, *joints)), DT, np.zeros((1, JOINTS)))
     kind, rng = KINDS[request.param], np.random.default_rng(0)
-    owner = kind() if request.param in CONTROLLERS else kind
+    owner = kind() if request.param in LAWS else kind
     params = {p.name: p.default * rng.uniform(0.8, 1) for p in owner.parameters(setup)}
-    if request.param in CONTROLLERS:
+    if request.param in LAWS:
         return owner.block(params, setup)
     return kind(Loop(setup, params, PLANT, DT, 10_000, (kind,)))
 

@@ -10,16 +10,17 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
 from workbench.errors import WorkbenchError, unknown
+from workbench.robot.servos import SERVOS
 
 Range = tuple[float, float]
-RotorSource = Literal["none", "file", "tag", "setting", "direct", "limits", "load"]
+RotorSource = Literal["none", "file", "tag", "setting", "direct", "limits", "load", "servo"]
 
 
 @dataclass(frozen=True)
 class Quantity:
     """How one field of a drive is written, checked and scaled."""
 
-    default: float | str
+    default: float | str | tuple[()]  # () for a list of whole numbers
     unit: str = ""
     element: str = "drive"  # the child of a URDF's <joint> that has it as an attribute
     is_setting: bool = False  # whether --set takes it
@@ -38,7 +39,7 @@ class Quantity:
             raise WorkbenchError(f"The {what} must be {wanted}, not {value:g}.")
 
 
-def _quantity(default: float | str, unit: str = "", **traits: Any) -> Any:
+def _quantity(default: float | str | tuple[()], unit: str = "", **traits: Any) -> Any:
     return field(default=default, metadata={"quantity": Quantity(default, unit, **traits)})
 
 
@@ -72,6 +73,24 @@ class Drive:
     backlash: float = _uncertain(0.0, "rad")  # the whole gap, from one flank to the other
     encoder: str = _quantity("motor", is_setting=True, choices=("motor", "link"))
 
+    # A position servo. Its duty is the share of the supply's voltage that it gives the motor.
+    servo: str = _quantity("none", is_setting=True, choices=(*SERVOS, "none"))
+    stall_torque: float = _quantity(0.0, "N·m", is_setting=True, is_positive=True)  # at full duty
+    back_emf: float = _quantity(0.0, "N·m·s/rad")  # the torque that it loses with speed
+    # The duty for each unit of a register, and of the error, its rate or its integral
+    p_scale: float = _quantity(1.0, "1/rad", is_positive=True)
+    d_scale: float = _quantity(1.0, "s/rad")
+    i_scale: float = _quantity(1.0, "1/(rad·s)")
+    dead_zone: float = _quantity(0.0, "rad")  # to each side of the goal
+    start_duty: float = _quantity(0.0)  # added as soon as it is outside the dead zone
+    goal_speed: float = _quantity(math.inf, "rad/s", is_positive=True)  # the most that it allows
+    goal_delay: float = _quantity(0.0, "s")  # from the sending of a goal to its use
+    goal_period: float = _quantity(0.0, "s", is_setting=True)  # between goals; 0 for a stream
+    # The values of each register in the logs that it was fitted to
+    logged_p: tuple[int, ...] = _quantity(())
+    logged_d: tuple[int, ...] = _quantity(())
+    logged_i: tuple[int, ...] = _quantity(())
+
     ranges: Mapping[str, Range] = field(default_factory=dict)  # of the uncertain quantities
     rotor_source: RotorSource = "none"
     effort_is_estimated: bool = False
@@ -85,6 +104,38 @@ class Drive:
     def lacks_rotor(self) -> bool:
         """Whether nobody has said what its rotor is, not even that it has none."""
         return self.rotor_source == "none" and not self.rotor_inertia
+
+    @property
+    def is_servo(self) -> bool:
+        return self.servo != "none"
+
+    def logged(self, register: str) -> tuple[int, ...]:
+        """The values of a servo's "P", "D" or "I" in its logs. There are none without a fit."""
+        return tuple(getattr(self, f"logged_{register.lower()}"))
+
+    def trusted(self, register: str) -> tuple[int, int]:
+        """The range of a register in which the servo's model is known to hold."""
+        values = self.logged(register) or SERVOS[self.servo].trusted[register]
+        return min(values), max(values)
+
+    def with_servo(self, name: str) -> Self:
+        """A copy with a preset's figures. One that is that servo already keeps its own."""
+        if name == self.servo:
+            return self
+        unfitted = replace(self, servo=name, logged_p=(), logged_d=(), logged_i=())
+        if name not in SERVOS:
+            return replace(unfitted, back_emf=0.0)
+        figures: dict[str, Any] = dict(SERVOS[name].figures)
+        figures["reverse_friction"] = figures["friction"]
+        ranges = {key: ends for key, ends in self.ranges.items() if key not in figures}
+        return replace(unfitted, ranges=ranges, rotor_source="servo", **figures).with_servo_limits()
+
+    def with_servo_limits(self) -> Self:
+        """A copy whose limits are its stall torque and its speed without load, if it is a servo."""
+        if not self.is_servo:
+            return self
+        speed = self.stall_torque / self.back_emf if self.back_emf else math.inf
+        return replace(self, effort=self.stall_torque, speed=speed, effort_is_estimated=False)
 
     def range_of(self, name: str) -> Range:
         """A quantity's (low, high), which are equal if it is certain."""

@@ -62,7 +62,8 @@ def load_robot(
 
     `rotor_inertia="estimate"` gives a range to each joint that has no rotor, and 0 declares a
     direct drive. `drive` takes `gear_stiffness`, `gear_damping`, `backlash`, `stiction` and
-    `encoder`. Each setting of a drive is one value, or a mapping from joints to values.
+    `encoder`, and a position `servo` with its `stall_torque` and `goal_period`. Each setting of a
+    drive is one value, or a mapping from joints to values.
     """
     path = _file(source)
     drives = settings.drive_settings({"effort": effort, "rotor_inertia": rotor_inertia, **drive})

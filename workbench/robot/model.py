@@ -138,6 +138,10 @@ class Robot:
         """The joints that have a motor, and so a controller."""
         return tuple(joint for joint in self.moving if not joint.passive and not joint.mimic)
 
+    @property
+    def has_servos(self) -> bool:
+        return any(joint.is_servo for joint in self.driven)
+
     @cached_property
     def link_index(self) -> dict[str, int]:
         return {link.name: i for i, link in enumerate(self.links)}

@@ -33,6 +33,7 @@ _SOURCES: dict[RotorSource, str] = {
     "direct": "none, as declared for a direct drive",
     "limits": "estimated from the effort and speed limits",
     "load": "estimated from the load, since the file's limits are missing or placeholders",
+    "servo": "from the servo's preset",
     "none": "not given, and taken as 0",
 }
 

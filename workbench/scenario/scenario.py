@@ -40,7 +40,7 @@ class Scenario(Displayed):
     units: dict[str, str]  # of the settings that declare one
     given: dict[str, Any]  # the settings and imperfections that the user gave
     parameters: tuple[Parameter, ...]
-    fixed: dict[str, float]  # the parameters that the user gave
+    fixed: dict[str, float]  # the parameters that the user gave, and those that are held
     conditions: Conditions  # of a plain episode: ideal, but for the imperfections given
     imperfections: dict[str, Range]  # of the real machine
     budget: int  # of a tuning, unless it is told
@@ -183,11 +183,14 @@ def _parameters(task: Task, conditions: Conditions) -> tuple[Parameter, ...]:
 def _fixed(
     values: dict[str, Any], parameters: tuple[Parameter, ...], others: list[str]
 ) -> dict[str, float]:
-    by_name, fixed = {parameter.name: parameter for parameter in parameters}, {}
+    by_name = {parameter.name: parameter for parameter in parameters}
+    fixed = {parameter.name: parameter.default for parameter in parameters if parameter.held}
     for name, value in values.items():
         if name not in by_name:
             raise unknown("setting or parameter", name, [*others, *by_name])
         fixed[name], parameter = number(name, value), by_name[name]
+        if parameter.whole and (fixed[name] < 0 or not fixed[name].is_integer()):
+            raise WorkbenchError(f"{name} takes a whole number from 0 up, not {value}.")
         switched_off = parameter.log and fixed[name] == 0
         if not switched_off and not parameter.lower <= fixed[name] <= parameter.upper:
             warn(f"{name}={value} is outside {parameter.lower:g} to {parameter.upper:g}.")

@@ -10,6 +10,7 @@ from workbench.errors import WorkbenchError, listed
 from workbench.motion.trajectory import Trajectory, sample_times
 from workbench.robot.model import GRAVITY, Robot
 from workbench.robot.nominal import felt_inertia, inverse_dynamics, mass_matrices
+from workbench.robot.servos import SERVOS
 from workbench.robot.sizing import typical_payload
 from workbench.sim.self_collision import first_collision
 
@@ -60,12 +61,13 @@ def typical_imperfections(robot: Robot, *, floating_base: bool = False) -> dict[
     if floating_base:
         weight = GRAVITY * sum(link.mass for link in robot.links)
         loads["push"] = 0, float(f"{0.3 * weight:.1g}")
+    steps = [SERVOS[joint.servo].family.encoder_step for joint in robot.driven if joint.is_servo]
     return {
         **loads,
         "mass_scale": (0.9, 1.1),
         "friction_scale": (0.7, 1.3),
         "delay": (0, 0.002),
-        "encoder_step": 2e-5,
+        "encoder_step": max(steps, default=2e-5),
         **robot.imperfections,
     }
 

@@ -28,6 +28,7 @@ from workbench.tasks.loop import setup_for
 from workbench.tasks.metrics import SHARED_UNITS, CostFunction
 from workbench.tasks.pictures import Scene, joint_chart, passive_charts
 from workbench.tasks.released import ReleasedMethods
+from workbench.tasks.servos import controller_for
 
 
 class Shaping(ABC):
@@ -93,7 +94,7 @@ class Task(ReleasedMethods, ABC):
     ) -> None:
         require_positive(timestep=timestep)
         self.robot, self.timestep = robot, timestep
-        self.controller = checked_controller(controller)
+        self.controller = controller_for(robot, checked_controller(controller))
         self.imperfections = as_ranges(imperfections or {})
         #: (any, driven): positions that the task passes through, for which gains are designed.
         self.poses = np.array(poses[:: math.ceil(len(poses) / 50)], float)

@@ -55,6 +55,8 @@ class Tracking(Task, ScoredInParts):
         super().__init__(robot, controller, trajectory.timestep, trajectory.q, imperfections, cost)
         if feedforward not in FEEDFORWARDS:
             raise unknown("feedforward", feedforward, FEEDFORWARDS)
+        if feedforward != "none" and robot.has_servos:
+            raise WorkbenchError("A servo takes only a goal: use --set feedforward=none.")
         self.trajectory, self.feedforward = trajectory, feedforward
         q, qd, qdd, zero = trajectory.q, trajectory.qd, trajectory.qdd, np.zeros(trajectory.q.shape)
         motion = (qd, qdd) if feedforward == "dynamics" else (zero, zero)

@@ -1,6 +1,7 @@
 """From a scenario and a user's wishes to the plan of a tuning."""
 
 import dataclasses
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -63,7 +64,7 @@ def plan_tuning(
 
     # The defaults for the harshest plant are a start that works on all of them.
     linear = has_margins(task, scenario.defaults)
-    designed = bool(mode) and linear and task.tunes_gains
+    designed = bool(mode) and linear and task.tunes_gains and not task.robot.has_servos
     if designed:
         peak = wanted.upper.get("sensitivity_peak", PEAK_LIMIT)
         parameters = designed_parameters(task, corners, scenario.fixed, peak)
@@ -188,8 +189,10 @@ def _bounded(
         low, high = (
             ranges.get(each.name) or ranges.get(_kind(each.name)) or (each.lower, each.upper)
         )
-        start = min(max(each.default, low), high)
-        bounded.append(Parameter(each.name, start, low, high, each.unit, each.log and low >= 0))
+        if each.whole:
+            low, high = max(math.ceil(low), 0), math.floor(high)
+        start, log = min(max(each.default, low), high), each.log and low >= 0
+        bounded.append(dataclasses.replace(each, default=start, lower=low, upper=high, log=log))
     return bounded
 
 

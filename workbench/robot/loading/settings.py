@@ -66,7 +66,9 @@ def selected(robot: Robot, joints: Names | None, passive: Names) -> Robot:
 def with_drives(robot: Robot, settings: Mapping[str, PerJoint]) -> tuple[Robot, set[str]]:
     """The robot with these settings, and the joints whose rotors are yet to be estimated."""
     to_estimate = set()
-    for name, given in settings.items():
+    # A servo brings figures of its own, and its stall torque an effort limit. Others replace them.
+    for name in sorted(settings, key=lambda name: (name != "servo", name == "effort")):
+        given = settings[name]
         for_all, by_name = _split(robot, name, given)
         values = {} if for_all is None else dict.fromkeys(robot.driven, for_all)
         by_joint = dict(zip(_named(robot, by_name), by_name.values(), strict=True))
@@ -139,7 +141,7 @@ def _with_value(joint: Joint, name: str, value: Value) -> Joint:
     if quantity.choices:
         word: Any = str(value).strip().lower()
         quantity.check(what, word)
-        return replace(joint, **{name: word})
+        return joint.with_servo(word) if name == "servo" else replace(joint, **{name: word})
     ends: Any = re.split(r"\.\.|:", value) if isinstance(value, str) else value
     if not (quantity.may_vary and isinstance(ends, list | tuple) and len(ends) == 2):
         ends = value, value
@@ -149,4 +151,6 @@ def _with_value(joint: Joint, name: str, value: Value) -> Joint:
         raise WorkbenchError(f"The range of the {what} is reversed: write {high:g}..{low:g}.")
     if name == "rotor_inertia":
         joint = replace(joint, rotor_source="setting" if high else "direct")
+    if name == "stall_torque":
+        return replace(joint, stall_torque=low).with_servo_limits()
     return joint.with_range(name, low, high)

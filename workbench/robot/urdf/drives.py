@@ -8,6 +8,7 @@ from typing import Any
 from workbench.errors import WorkbenchError
 from workbench.robot.drive import QUANTITIES
 from workbench.robot.model import Joint
+from workbench.robot.servos import SERVOS
 from workbench.robot.urdf.markup import Element
 
 # A motor's inertia, with the tag that gives its gear ratio
@@ -33,12 +34,12 @@ def with_drive(joint: Joint, element: Element, root: Element) -> Joint:
 
 def with_quantities(joint: Joint, holder: Element, element: str = "drive") -> Joint:
     """The joint with the figures that `holder` gives, of those that belong in such an `element`."""
-    for name, quantity in QUANTITIES.items():
-        if quantity.element == element and holder.attributes.get(name, "").strip():
+    for name in sorted(QUANTITIES, key=lambda name: name != "servo"):  # the rest amend its preset
+        if QUANTITIES[name].element == element and holder.attributes.get(name, "").strip():
             joint = _with_quantity(joint, name, holder)
             if name == "rotor_inertia":
                 joint = replace(joint, rotor_source="file" if joint.rotor_inertia else "direct")
-    return joint
+    return joint.with_servo_limits()
 
 
 def drive_attributes(joint: Joint) -> dict[str, str]:
@@ -47,8 +48,9 @@ def drive_attributes(joint: Joint) -> dict[str, str]:
     for name, quantity in QUANTITIES.items():
         default = joint.friction if name == "reverse_friction" else quantity.default
         is_declared = name == "rotor_inertia" and joint.rotor_source == "direct"
+        is_declared |= joint.is_servo and name in SERVOS[joint.servo].figures
         if quantity.element == "drive" and (getattr(joint, name) != default or is_declared):
-            ends = dict.fromkeys(joint.range_of(name))
+            ends = getattr(joint, name) if default == () else dict.fromkeys(joint.range_of(name))
             attributes[name] = " ".join(str(x) if quantity.choices else f"{x:.9g}" for x in ends)
     return attributes
 
@@ -56,8 +58,13 @@ def drive_attributes(joint: Joint) -> dict[str, str]:
 def _with_quantity(joint: Joint, name: str, holder: Element) -> Joint:
     quantity = QUANTITIES[name]
     value: Any = holder.text(name).lower()
+    if quantity.default == ():
+        if not all(word.isdecimal() for word in value.split()):
+            raise holder.error(f"{name} is a list of whole numbers, not {value!r}.")
+        numbers: Any = tuple(map(int, value.split()))
+        return replace(joint, **{name: numbers})
     if quantity.choices:
-        joint = replace(joint, **{name: value})
+        joint = _with_servo(joint, value) if name == "servo" else replace(joint, **{name: value})
     elif not (value == "inf" and quantity.default == math.inf):
         is_range = quantity.may_vary and len(value.split()) > 1
         value, high = holder.interval(name) if is_range else (holder.amount(name),) * 2
@@ -69,6 +76,13 @@ def _with_quantity(joint: Joint, name: str, holder: Element) -> Joint:
     except WorkbenchError as error:
         raise holder.error(str(error)) from None
     return joint
+
+
+def _with_servo(joint: Joint, name: str) -> Joint:
+    """What the file has already said of the joint stands."""
+    fields = "damping", "friction", "reverse_friction", "rotor_inertia"
+    said = {field: getattr(joint, field) for field in fields if getattr(joint, field)}
+    return replace(joint.with_servo(name), **said)
 
 
 def _tagged_rotor(joint: Element, root: Element) -> float:

@@ -16,6 +16,7 @@ class Motor(LoopBlock):
     """Under current control it has its full effort up to its top speed, where it is `governed`.
 
     A speed loop sets only its voltage, so its effort then falls along a line to 0 at that speed.
+    A position servo sets the voltage too: its demand is the effort that it has at a standstill.
     """
 
     stage = Stage.ACTUATOR
@@ -26,6 +27,7 @@ class Motor(LoopBlock):
 
     def __init__(self, loop: Loop) -> None:
         self._limit, lags = loop.of_joints("effort"), loop.of_joints("lag")
+        self._back_emf = loop.of_joints("back_emf")
         self._no_load_speed = np.full(len(lags), math.inf)
         if SpeedLoop.is_in(loop):
             self._no_load_speed, lags = loop.of_joints("speed"), np.zeros(len(lags))
@@ -37,6 +39,7 @@ class Motor(LoopBlock):
             signals,
             limit=self._limit,
             no_load_speed=self._no_load_speed,
+            back_emf=self._back_emf,
             share=self._share,
             effort=signals["effort"],
         )
@@ -48,12 +51,13 @@ class Motor(LoopBlock):
         if block.no_load_speed < math.inf:
             motoring = max(0.0, signals.qd if signals.demand > 0 else -signals.qd)
             limit *= max(0.0, 1 - motoring / block.no_load_speed)
-        demand = min(max(signals.demand, -limit), limit)
+        demand = min(max(signals.demand, -limit), limit) - block.back_emf * signals.qd
         block.effort = block.share * demand + (1 - block.share) * block.effort
         signals.effort = block.effort if math.isfinite(signals.demand) else math.nan
 
     def linear_models(self) -> list[LinearModel]:
-        return [[Equation("effort", {"demand": [self._share]}, [1, self._share - 1])]]
+        numerators = {"demand": [self._share], "qd": [-self._share * self._back_emf]}
+        return [[Equation("effort", numerators, [1, self._share - 1])]]
 
 
 @step_kernel
