@@ -90,3 +90,16 @@ def cli(capfd, tmp_path, monkeypatch):
 
     run.json, run.error = as_json, error
     return run
+
+
+@pytest.fixture
+def two_masses(urdf):
+    """Loads a 2 kg cart on a level rail, whose drive has a rotor of 1 kg and these settings."""
+
+    def load(damping=0.0, friction=0.0, axis="1 0 0", speed=1e3, effort=1e5, **settings):
+        limit = f'lower="-1" upper="1" effort="{effort}" velocity="{speed}"'
+        more = f'<dynamics damping="{damping}" friction="{friction}"/><drive rotor_inertia="1"/>'
+        rail = urdf.joint("rail", "base", "cart", "prismatic", axis=axis, limit=limit, more=more)
+        return wb.load(urdf.write(urdf.link("cart", 2.0), rail), **{"duration": 0.1} | settings)
+
+    return load

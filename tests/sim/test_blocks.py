@@ -24,7 +24,8 @@ from workbench.sim.conditions import Conditions
 DT, JOINTS = 0.001, 2
 #: A block that follows from the plant or the robot is tried with these.
 PLANT = Conditions(delay=0.0023, encoder_step=1e-18, loop_gain=0.8)
-DRIVE = '<drive lag="0.003" rotor_inertia="0.1" back_emf="0.4"/>'
+DRIVE = """<drive lag="0.003" rotor_inertia="0.1" back_emf="0.4"
+    gear_stiffness="900" gear_damping="0.4"/>"""
 #: The firmware is tried with this one. Its linear model holds outside a dead zone.
 SERVO = '<drive servo="sts3215" stall_torque="9" dead_zone="0" logged_i="2 5"/>'
 LAWS = CONTROLLERS | {"firmware": Firmware}

@@ -22,12 +22,19 @@ SIGNALS = np.dtype(
         ("feedforward", float),  # N·m
         ("q", float),  # the true position of the link
         ("qd", float),
-        ("q_measured", float),  # what the law sees: the truth, unless a sensor changes it
+        ("twist", float),  # of the gear: the motor is at q + twist. It is 0 for a rigid joint.
+        ("twist_rate", float),
+        ("twist_acceleration", float),  # the last step's, until the mechanism solves for this one's
+        ("reads_motor", float),  # 1 if the encoder reads the motor, and 0 if it reads the link
+        ("q_measured", float),  # what the law sees: the encoder's side, unless a sensor changes it
         ("qd_measured", float),
         ("command", float),  # the controller's output, feedforward included; a filter changes it
         ("demand", float),  # the command as it reaches the drive; a delay changes it
         ("speed", float),  # the target of a drive that holds a speed
         ("effort", float),  # what the motor gives
+        ("gear_effort", float),  # what the gear passes on to the link, but for its slack
+        ("gear_inertia", float),  # kg·m²: the slope of that with twist_acceleration
+        ("gear_slack", float),  # N·m: so much of it, either way, is lost in closing the backlash
     ]
 )
 NO_TABLE = np.zeros((0, 0))
@@ -42,7 +49,7 @@ class Stage(IntEnum):
     DELAY = 3  # changes demand
     AMPLIFIER = 4  # changes demand
     ACTUATOR = 5  # writes effort
-    TRANSMISSION = 6  # changes effort
+    TRANSMISSION = 6  # changes effort, or writes the gear's
 
     @property
     def is_sampled(self) -> bool:

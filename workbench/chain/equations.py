@@ -48,10 +48,12 @@ def frequency_response(
             if name in signals
         ]
         signals[equation.output] = sum(terms) / _value(equation.denominator, z)
-    return signals[output] + np.zeros((len(inputs), joints, len(z)), complex)
+    return signals.get(output, 0) + np.zeros((len(inputs), joints, len(z)), complex)
 
 
-def state_space(model: LinearModel, inputs: Sequence[str], output: str, joints: int) -> StateSpace:
+def state_space(
+    model: LinearModel, inputs: Sequence[str], outputs: str | Sequence[str], joints: int
+) -> StateSpace:
     """Each equation in observer canonical form, with as many states a joint as its order."""
     orders = [_order(equation) for equation in model]
     size = sum(orders)
@@ -68,7 +70,8 @@ def state_space(model: LinearModel, inputs: Sequence[str], output: str, joints: 
         signals[equation.output] = sums[0]
         following.extend((sums - _padded(equation.denominator, order, joints) * sums[0])[1:])
 
-    rows = np.einsum("rjc,jk->rjck", [*following, signals[output]], np.eye(joints))
+    given = [signals.get(name, np.zeros(unit.shape[1:])) for name in np.atleast_1d(outputs)]
+    rows = np.einsum("rjc,jk->rjck", [*following, *given], np.eye(joints))
     whole, n = rows.reshape(len(rows) * joints, -1), size * joints
     return StateSpace(whole[:n, :n], whole[:n, n:], whole[n:, :n], whole[n:, n:])
 

@@ -82,7 +82,8 @@ def sense(
         joint = signals[i]
         joint.q_ref, joint.qd_ref = ref[POSITION, i], ref[VELOCITY, i]
         joint.qdd_ref, joint.feedforward = ref[ACCELERATION, i], ref[FEEDFORWARD, i]
-        joint.q_measured, joint.qd_measured = joint.q, joint.qd
+        joint.q_measured = joint.q + joint.reads_motor * joint.twist
+        joint.qd_measured = joint.qd + joint.reads_motor * joint.twist_rate
     _call(calls, 0, clock[0].sensors, signals)
     return True
 

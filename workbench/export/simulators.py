@@ -13,6 +13,7 @@ from workbench.tasks.task import Task
 # Parts of a drive that neither simulator's joints have, and whether a joint has each
 _PARTS: dict[str, Callable[[Joint], object]] = {
     "the gear's elasticity and backlash": lambda joint: joint.has_gear,
+    "stiction": lambda joint: joint.has_stiction,
     "the motor's lag": lambda joint: joint.lag,
     "the difference between forward and reverse friction": (
         lambda joint: joint.friction != joint.reverse_friction

@@ -15,6 +15,8 @@ from workbench.robot.servos import SERVOS
 Range = tuple[float, float]
 RotorSource = Literal["none", "file", "tag", "setting", "direct", "limits", "load", "servo"]
 
+_NO_LOAD = 1e-9  # N·m: rounding
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -99,6 +101,19 @@ class Drive:
     def has_gear(self) -> bool:
         """Whether the motor can move without the link."""
         return math.isfinite(self.gear_stiffness) or self.backlash > 0
+
+    @property
+    def has_stiction(self) -> bool:
+        return self.stiction > min(self.friction, self.reverse_friction)
+
+    @property
+    def reads_motor(self) -> bool:
+        return self.encoder == "motor"
+
+    def twist_under(self, load: float) -> float:
+        """How far the motor is ahead of the link while it holds a `load`."""
+        gap = math.copysign(self.backlash / 2, load) if abs(load) > _NO_LOAD else 0.0
+        return gap + load / self.gear_stiffness
 
     @property
     def lacks_rotor(self) -> bool:

@@ -9,7 +9,7 @@ from workbench.arrays import Array, Records
 from workbench.chain.block import signals_for
 from workbench.jit import bound
 from workbench.robot.dynamics import equations_along
-from workbench.robot.model import Robot
+from workbench.robot.model import Joint, Robot
 from workbench.robot.nominal import coupling, state_positions
 from workbench.robot.tree import rigid_bodies
 from workbench.sim.conditions import Conditions
@@ -18,6 +18,7 @@ from workbench.sim.mechanism import Motion, Observation
 from workbench.sim.world import World, pybullet
 
 _TORQUES = pybullet.TORQUE_CONTROL
+_SAGS = 20  # rounds, since a link that sags changes the load that it sags under
 
 
 class ArmState:
@@ -37,14 +38,16 @@ class ArmState:
     ) -> None:
         self._robot = robot = conditions.applied_to(robot)
         self._bodies = _bodies(robot, conditions.mass_scale, conditions.payload)
-        self._drives = drives = _drives(robot, conditions.friction_scale)
+        self._drives = drives = _drives(robot, conditions.friction_scale, timestep)
         n, self._driven = len(self._bodies), len(robot.driven)
         self._passive = slice(self._driven, len(drives))
         self._table = table = np.zeros((TABLE_ROWS, n))
         table[POSITION] = state_positions(robot, start)
         self.q, self.qd = table[POSITION, : self._driven], table[VELOCITY, : self._driven]
 
-        self._log = np.zeros((room or steps, 2 * n + self._driven + 3))
+        self._has_gears = bool(drives["loose_rotor"].any())
+        twists = self._driven if self._has_gears else 0
+        self._log = np.zeros((room or steps, 2 * n + self._driven + twists + 3))
         self._pushes, self._steps = conditions.pushes(steps, timestep), 0
         self.forget()
         #: The arguments of `drive_step`, but for the step and the signals.
@@ -70,6 +73,18 @@ class ArmState:
         load = weight @ coupling(self._robot) + drives["stiffness"] * q[0, : len(drives)]
         return load.clip(-drives["effort"], drives["effort"])[: self._driven]
 
+    def wind_up(self) -> Array:
+        """Twist each gear by its load, and return the twists. Each encoder's side stays put."""
+        joints, start, twist = self._robot.driven, self.q.copy(), np.zeros(self._driven)
+        lower, upper = (self._drives[stop][: self._driven] for stop in ("lower", "upper"))
+        for _ in range(_SAGS if self._has_gears else 0):
+            twist = np.array(list(map(Joint.twist_under, joints, self.holding_effort())))
+            self._place((start - twist * [j.reads_motor for j in joints]).clip(lower, upper))
+        return twist
+
+    def _place(self, q: Array) -> None:
+        self._table[POSITION] = state_positions(self._robot, q)
+
     def observe(self) -> Observation:
         q, qd = self._table[[POSITION, VELOCITY], self._passive]
         return Observation(q, qd)
@@ -79,14 +94,15 @@ class ArmState:
 
     def motion(self) -> Motion:
         log, n, driven = self._log[: self._steps], len(self._bodies), self._driven
-        q, qd = log[:, :n], log[:, n : 2 * n]
+        q, qd, effort, twist, _ = np.split(log, [n, 2 * n, 2 * n + driven, -3], axis=1)
         return Motion(
             q=q[:, :driven],
             qd=qd[:, :driven],
-            u=log[:, 2 * n : 2 * n + driven],
+            u=effort,
             configuration=q[:, self._bodies["slot"]],
             passive_q=q[:, self._passive],
             passive_qd=qd[:, self._passive],
+            q_motor=q[:, :driven] + twist if self._has_gears else None,
         )
 
 
@@ -106,8 +122,7 @@ class Arm(ArmState):
         world, table, n = World.of_this_thread(), self._table, len(self._bodies)
         self.client, self.body = world.client, world.hold_only(self._bodies, timestep)
         self.joints = self._bodies["slot"].argsort().tolist()  # PyBullet's, in the state's order
-        for joint, position in zip(self.joints, table[POSITION], strict=True):
-            pybullet.resetJointState(self.body, joint, position, 0.0, physicsClientId=self.client)
+        self._place(start)
         self._torque, self._zeros = table[TORQUE], [0.0] * n
         # The quickest way from PyBullet's tuples into the table's first two rows.
         self._write_state = functools.partial(struct.Struct(f"{2 * n}d").pack_into, table.data, 0)
@@ -125,6 +140,11 @@ class Arm(ArmState):
         self._write_state(*next(columns), *next(columns))
         self._steps += 1
         return True
+
+    def _place(self, q: Array) -> None:
+        super()._place(q)
+        for joint, position in zip(self.joints, self._table[POSITION], strict=True):
+            pybullet.resetJointState(self.body, joint, position, 0.0, physicsClientId=self.client)
 
 
 # A tuning comes back to the same few plants.

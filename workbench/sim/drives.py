@@ -9,19 +9,22 @@ import math
 import numpy as np
 
 from workbench.arrays import Array, Record, Records
+from workbench.errors import WorkbenchError
 from workbench.jit import step_kernel
 from workbench.robot.dynamics import add_tool_load, equations_of_motion
 from workbench.robot.model import Robot
 from workbench.robot.nominal import reflected
 from workbench.robot.tree import state_order
-from workbench.sim.blocks.motor import governed
+from workbench.sim import rotor
 from workbench.sim.world import MAX_SPEED
 
-_LIMITS = ("lower", "upper", "effort", "speed")
-_LOSSES = {"damping": 2, "friction": 1, "reverse_friction": 1}  # with the power of a mimic's ratio
+_LIMITS = ("lower", "upper", "effort", "speed", "backlash")
+# With the power of a mimic's ratio
+_LOSSES = {"damping": 2, "friction": 1, "reverse_friction": 1, "stiction": 1}
 _SHARES = ("motor_friction", "load_friction")  # of an effort, lost in the gear
-_CONSTANTS = (*_LIMITS, *_LOSSES, *_SHARES, "rotor_inertia", "stiffness")
-_STATE = ("motor", "gear_friction", "holding", "net", "rate", "withheld")
+_LOOSE = ("loose_rotor", "loose_damping")  # of a rotor that a gear lets move without its link
+_CONSTANTS = (*_LIMITS, *_LOSSES, *_SHARES, *_LOOSE, "rotor_inertia", "stiffness")
+_STATE = ("motor", "forward", "backward", "sliding", "holding", "net", "rate", "withheld")
 DRIVE = np.dtype([(name, float) for name in (*_CONSTANTS, *_STATE)])
 
 # The rows of the table that a step reads and writes, each with a column for each moving joint.
@@ -32,7 +35,7 @@ _EXPLICIT_DAMPING = 0.1  # the most velocity, as a fraction, that explicit dampi
 _SWEEPS = 100
 
 
-def make_drives(robot: Robot, friction_scale: float) -> Records:
+def make_drives(robot: Robot, friction_scale: float, dt: float) -> Records:
     """A DRIVE at rest for each joint that is no mimic, in the order of the state."""
     joints = [joint for joint in state_order(robot) if not joint.mimic]
     drives = np.zeros(len(joints), DRIVE)
@@ -44,6 +47,14 @@ def make_drives(robot: Robot, friction_scale: float) -> Records:
         drives[name] = [friction_scale * getattr(joint, name) for joint in joints]
     drives["rotor_inertia"] = reflected(robot, "rotor_inertia", 2)
     drives["stiffness"] = reflected(robot, "stiffness", 2)
+    for drive, joint in zip(drives, joints, strict=True):
+        if joint.has_gear:
+            if not drive["rotor_inertia"]:
+                raise WorkbenchError(f"{joint.name} has a gear, so rotor_scale must be above 0.")
+            excess = dt * drive["damping"] - _EXPLICIT_DAMPING * drive["rotor_inertia"]
+            drive["rotor_inertia"] += max(0.0, excess)  # see `invert_inertia`
+            drive["loose_rotor"], drive["loose_damping"] = drive["rotor_inertia"], drive["damping"]
+            drive["damping"] = 0.0
     return drives
 
 
@@ -85,44 +96,48 @@ def find_rates(
     """Set each drive's `rate`, its acceleration, from the state and the motors' efforts.
 
     False on divergence. `log[step]` comes with the force on the tool in its last three places,
-    and gets the positions, velocities and motor efforts. `matrices` is (2, n, n) working space.
+    and gets the positions, the velocities, the motors' efforts and the gears' twists. Those are
+    advanced in `signals`. `matrices` is (2, n, n) working space.
     """
-    n, free = len(bodies), len(drives)
+    n, free, driven = len(bodies), len(drives), len(signals)
     q, qd, bias, load, row = table[POSITION], table[VELOCITY], table[_BIAS], table[_LOAD], log[step]
     mass, inverse = matrices[0], matrices[1]
     for i in range(n):
         row[i], row[n + i], load[i] = q[i], qd[i], 0.0
         if not abs(qd[i]) < MAX_SPEED:
             return False
-    for i in range(len(signals)):
-        if not math.isfinite(signals[i].effort):
+    for i in range(driven):
+        if not (math.isfinite(signals[i].effort) and abs(signals[i].twist_rate) < MAX_SPEED):
             return False
         drives[i]["motor"] = signals[i].effort
+        if drives[i]["loose_rotor"]:
+            drives[i]["rotor_inertia"] = rotor.carried_inertia(drives[i], signals[i])
 
     equations_of_motion(bodies, q, qd, mass, bias)
     if row[-3] or row[-2] or row[-1]:
         add_tool_load(bodies, row[-3:], load)
     for i in range(free):
-        drive = drives[i]
-        drive["net"] = drive["motor"] - drive["damping"] * qd[i] - drive["stiffness"] * q[i]
+        drives[i]["net"] = _direct_effort(drives[i], qd[i]) - drives[i]["stiffness"] * q[i]
     for i in range(n):
         body, slot = bodies[i], bodies[i]["slot"]
         drives[body["coordinate"]]["net"] += body["ratio"] * (load[slot] - bias[slot])
     for i in range(free):
-        drives[i]["gear_friction"] = _gear_friction(drives[i], qd[i])
+        rotor.set_friction(drives[i], drives[i]["net"] - _direct_effort(drives[i], qd[i]))
 
     invert_inertia(bodies, drives, mass, inverse, dt)
-    _accelerate(drives, inverse, q, qd, dt)
-    for i in range(len(signals)):
+    _accelerate(drives, signals, inverse, q, qd, dt)
+    for i in range(driven):
         row[2 * n + i] = drives[i]["motor"] - drives[i]["withheld"]
+        if drives[i]["loose_rotor"]:
+            row[2 * n + driven + i] = signals[i].twist
+            rotor.advance_twist(drives[i], signals[i], qd[i], dt)
     return True
 
 
 @step_kernel
-def _gear_friction(drive: Record, velocity: float) -> float:
-    """The Coulomb friction that grows with the effort through the gear, once `net` is known."""
-    from_link = drive["net"] - drive["motor"] + drive["damping"] * velocity
-    return abs(drive["motor_friction"] * drive["motor"] - drive["load_friction"] * from_link)
+def _direct_effort(drive: Record, velocity: float) -> float:
+    """What the motor and its damping put on the link, unless a gear stands between them."""
+    return 0.0 if drive["loose_rotor"] else float(drive["motor"] - drive["damping"] * velocity)
 
 
 @step_kernel
@@ -154,11 +169,12 @@ def invert_inertia(bodies: Records, drives: Records, mass: Array, out: Array, dt
 
 
 @step_kernel
-def _accelerate(drives: Records, inverse: Array, q: Array, qd: Array, dt: float) -> None:
-    """Set each drive's `rate` under its `net` effort, Coulomb friction and the joint's stops.
+def _accelerate(
+    drives: Records, signals: Records, inverse: Array, q: Array, qd: Array, dt: float
+) -> None:
+    """Set each drive's `rate` under its `net` effort, its friction, its gear and its stops.
 
-    Friction, the speed limit and stops act on the velocity at the end of the step (projected
-    Gauss-Seidel), so a joint that friction can hold comes to rest exactly and stays there.
+    Each joint in turn finds the `holding` effort with which those act: projected Gauss-Seidel.
     """
     free = len(drives)
     for i in range(free):
@@ -171,14 +187,11 @@ def _accelerate(drives: Records, inverse: Array, q: Array, qd: Array, dt: float)
         for i in range(free):
             drive, gain = drives[i], dt * inverse[i, i]
             unheld = qd[i] + dt * drive["rate"] - gain * drive["holding"]
-            velocity = max(0.0, unheld - gain * (drive["friction"] + drive["gear_friction"]))
-            backwards = drive["reverse_friction"] + drive["gear_friction"]
-            velocity += min(0.0, unheld + gain * backwards)
-            drive["withheld"] = governed(drive["motor"], velocity, drive["speed"], gain)
-            velocity -= gain * drive["withheld"]
-            velocity = min(
-                max(velocity, (drive["lower"] - q[i]) / dt), (drive["upper"] - q[i]) / dt
-            )
+            if drive["loose_rotor"]:
+                velocity = rotor.through_gear(drive, signals[i], q[i], qd[i], unheld, gain, dt)
+            else:
+                velocity = rotor.within_stops(drive, rotor.resisted(drive, unheld, gain), q[i], dt)
+                drive["sliding"] = velocity
             change = (velocity - unheld) / gain - drive["holding"]
             drive["holding"] += change
             for j in range(free):

@@ -20,9 +20,9 @@ from workbench.robot.hulls import Hull, body_poses, outermost
 from workbench.robot.model import GRAVITY, Joint, Link, Robot
 from workbench.robot.nominal import felt_inertia, state_positions
 from workbench.robot.tree import principal_axes, rigid_bodies, state_order
-from workbench.sim.blocks.motor import governed
 from workbench.sim.conditions import Conditions
 from workbench.sim.mechanism import Motion, Observation
+from workbench.sim.rotor import governed
 from workbench.sim.world import HULL_MARGIN, MAX_SPEED, World, pybullet, quaternion
 
 FALLEN = math.radians(60)  # of tilt

@@ -17,6 +17,7 @@ class Motion:
     base: Array | None = None  # (steps, 4, 4): the root link's pose, where it moves
     passive_q: Array | None = None  # (steps, passive), where the plant has such joints
     passive_qd: Array | None = None
+    q_motor: Array | None = None  # (steps, driven), where some joint has a gear
 
 
 @dataclass(frozen=True, eq=False)

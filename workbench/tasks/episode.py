@@ -32,6 +32,7 @@ class Trace:
     passive: tuple[str, ...] = ()  # the joints with no motor: the columns of these two
     passive_q: Array = field(default_factory=lambda: np.zeros((0, 0)))
     passive_qd: Array = field(default_factory=lambda: np.zeros((0, 0)))
+    q_motor: Array | None = None  # where some joint has a gear. `q` is always the link's.
 
     @classmethod
     def of(cls, robot: Robot, dt: float, first: int, ref: Array, motion: Motion) -> "Trace":
@@ -63,12 +64,13 @@ class Trace:
     def write_csv(self, path: str | Path) -> None:
         """`t`, then `q.J`, `qd.J`, `ref.J` and `u.J` for each joint J, at full precision.
 
-        Passive joints follow, with the first two.
+        A robot with gears has `q_motor.J` too. Passive joints follow, with the first two.
         """
         columns = {"t": self.t}
         for i, joint in enumerate(self.joints):
-            for name in ("q", "qd", "ref", "u"):
-                columns[f"{name}.{joint}"] = vars(self)[name][:, i]
+            for name in ("q", "qd", "ref", "u", "q_motor"):
+                if (values := vars(self)[name]) is not None:
+                    columns[f"{name}.{joint}"] = values[:, i]
         for i, joint in enumerate(self.passive):
             columns[f"q.{joint}"] = self.passive_q[:, i]
             columns[f"qd.{joint}"] = self.passive_qd[:, i]

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from workbench.arrays import Array
+from workbench.arrays import Array, Records
 from workbench.chain.block import signals_for
 from workbench.chain.running import FEEDFORWARD, POSITION, RunningChain
 from workbench.control.law import Law
@@ -122,10 +122,7 @@ def _engine(
 ) -> Engine:
     """`start` is the reference's first row. A user's class is run as it is written, in PyBullet."""
     loop = loop_for(task, params, conditions, steps)
-    pose = mechanism.q
-    signals = signals_for(len(pose), q=pose, q_measured=pose, q_ref=pose)
-    if task.starts_settled and isinstance(mechanism, ArmState):
-        signals["feedforward"], signals["effort"] = start[FEEDFORWARD], mechanism.holding_effort()
+    signals = _at_start(task, mechanism, start)
     controller, steps_per_update = task.controller, conditions.steps_per_update(task.timestep)
     is_compiled = isinstance(mechanism, CompiledArm)
 
@@ -140,3 +137,17 @@ def _engine(
     if isinstance(controller, Law) and task.starts_settled:
         controller.settle(chain.signals)
     return around_controller(mechanism, chain, controller, loop.setup.dt)
+
+
+def _at_start(task: "Task", mechanism: Any, start: Array) -> Records:
+    """Where the motors hold their loads from the first step, the gears start wound up."""
+    pose, reads_motor = mechanism.q, [joint.reads_motor for joint in task.robot.driven]
+    signals = signals_for(len(pose), q_measured=pose, q_ref=pose, reads_motor=reads_motor)
+    if isinstance(mechanism, ArmState):
+        if task.starts_settled or task.feedforward != "none":
+            signals["twist"] = mechanism.wind_up()
+        if task.starts_settled:
+            signals["feedforward"] = start[FEEDFORWARD]
+            signals["effort"] = mechanism.holding_effort()
+    signals["q"] = mechanism.q
+    return signals

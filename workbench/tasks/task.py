@@ -14,7 +14,7 @@ from workbench.chain.running import POSITION
 from workbench.charts import Chart
 from workbench.control.controller import Controller, Envelope, checked_controller
 from workbench.control.law import Law
-from workbench.errors import listed, require_positive
+from workbench.errors import listed, require_positive, warn
 from workbench.motion.trajectory import Trajectory
 from workbench.parameters import Parameter, Params
 from workbench.robot.model import Robot
@@ -93,6 +93,8 @@ class Task(ReleasedMethods, ABC):
         parameters: Sequence[Parameter] = (),
     ) -> None:
         require_positive(timestep=timestep)
+        if not self.has_fixed_base:
+            _warn_of_rigid_gears(robot)
         self.robot, self.timestep = robot, timestep
         self.controller = controller_for(robot, checked_controller(controller))
         self.imperfections = as_ranges(imperfections or {})
@@ -180,3 +182,11 @@ class Task(ReleasedMethods, ABC):
         joints = [joint for joint in self.robot.moving if joint.name == joint_name]
         slides = all(joint.kind == "prismatic" for joint in joints or self.robot.driven)
         return unit.replace("rad", "m") if slides else unit
+
+
+def _warn_of_rigid_gears(robot: Robot) -> None:
+    if joints := [joint.name for joint in robot.driven if joint.has_gear or joint.has_stiction]:
+        warn(
+            "Elastic gears, backlash and stiction are simulated only on a fixed base. So those of "
+            f"{listed(joints)} are left out: this robot's joints are rigid, with Coulomb friction."
+        )

@@ -31,7 +31,7 @@ from workbench.verdict.matrices import inverses, sensitivities
 
 _LOWEST = 0.2  # rad/s, or less for a very slow controller
 _MEASURED = "q_measured", "qd_measured"  # the inputs of the controller's blocks
-_OF_DRIVE = "demand", "q", "qd"  # and of the drive's
+_OF_DRIVE = "demand", "q", "qd", "twist", "twist_rate", "twist_acceleration"  # and of the drive's
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +126,8 @@ class DrivenArm:
     def __init__(self, loop: LinearLoop, drive: LinearModel) -> None:
         self.loop, self._drive = loop, drive
         self.lifted = functools.cache(self._lifted)
+        self._link_mass = loop.arm.link_mass
+        self._reads_motor = np.array([joint.reads_motor for joint in loop.task.robot.driven])
 
     @functools.cached_property
     def response(self) -> tuple[Array, Array]:
@@ -144,37 +146,102 @@ class DrivenArm:
         return np.ascontiguousarray(position), np.ascontiguousarray(velocity)
 
     def _response_at(self, z: Array) -> Array:
-        """From demands to positions, at the rate of the physics."""
-        arm, usual, n = self.loop.arm, self.loop.usual, self.loop.driven
+        """From demands to the positions that the encoders read, at the rate of the physics."""
+        arm, n = self.loop.arm, self.loop.driven
         rate = (1 - 1 / z) / self.loop.timestep
-        by_demand, by_q, by_qd = frequency_response(self._drive, _OF_DRIVE, "effort", n, z)
-        rigidity = arm.mass[usual, ..., None] * (z * rate**2) + arm.stiffness[usual, ..., None]
+        rigidity = (
+            arm.mass[self.loop.usual, ..., None] * (z * rate**2)
+            + self._stiffness[self.loop.usual, ..., None]
+        )
         rigidity += np.diag(arm.damping)[..., None] * rate
-        rigidity[:, range(n), range(n)] -= by_q + by_qd * rate
-        return inverses(rigidity)[:, :n, :n] * by_demand
+        by_demand, by_q, by_twist = self._drive_response("effort", z, rate)
+        rigidity[:, range(n), range(n)] -= by_q
+        if not len(arm.geared):
+            return inverses(rigidity)[:, :n, :n] * by_demand
+
+        # Each rotor's equation gives its twist, as compliance · (the drive's effort - rotor · q).
+        # Taking that out leaves as many equations as the rigid arm has.
+        geared, (rotor, compliance) = arm.geared, np.zeros((2, n, len(z)), complex)
+        rotor[geared] = np.outer(arm.rotors, z * rate**2) + np.outer(arm.rotor_damping, rate)
+        gear = self._drive_response("gear_effort", z, rate)[-1]
+        compliance[geared] = 1 / (rotor + gear - by_twist)[geared]
+        kept = (rotor - by_twist) * compliance  # the share of an effort that the rotor keeps
+        rigidity[:, range(n), range(n)] -= kept * (rotor - by_q)
+        q = inverses(rigidity)[:, :n, :n] * ((1 - kept) * by_demand)
+        twist = compliance[:, None] * (
+            np.eye(n)[..., None] * by_demand - (rotor - by_q)[:, None] * q
+        )
+        return q + self._reads_motor[:, None, None] * twist
+
+    def _drive_response(self, output: str, z: Array, rate: Array) -> tuple[Array, Array, Array]:
+        """From the demand, and from the link's and the twist's motions: (driven, frequencies)."""
+        response = frequency_response(self._drive, _OF_DRIVE, output, self.loop.driven, z)
+        demand, q, qd, twist, twist_rate, twist_acceleration = response
+        return demand, q + qd * rate, twist + twist_rate * rate + twist_acceleration * z * rate**2
 
     def _lifted(self, pose: int) -> StateSpace:
-        """Over one update, from the held commands to the positions and the velocities.
+        """Over one update, from the held commands to the encoders' positions and velocities.
 
-        The arm moves by semi-implicit Euler. The state is its own, and then the drive's.
+        The arm moves by semi-implicit Euler. The state has the positions of the links and of the
+        rotors that have a gear, then their velocities, and then the drive's own.
         """
         arm, dt, n = self.loop.arm, self.loop.timestep, self.loop.driven
-        drive, free = self._drive_state_space, len(arm.damping)
-        size = 2 * free + len(drive.A)
-        # Each of these is a row of coefficients on the state and then the command.
-        q, v, memory, command = np.split(np.eye(size + n), [free, 2 * free, size])
-        inputs = np.vstack([command, q[:n], v[:n]])
-        effort = -arm.damping[:, None] * v - arm.stiffness[pose] @ q
-        effort[:n] += drive.C @ memory + drive.D @ inputs
-        next_v = v + dt * self.loop.mobility[pose] @ effort
-        step = np.vstack([q + dt * next_v, next_v, drive.A @ memory + drive.B @ inputs, command])
-        update = np.linalg.matrix_power(step, self.loop.steps_per_update)[:size]
-        sampled = inputs[n:, :size]
+        drive, (link, motor) = self._drive_state_space, self._sides
+        free, moving = len(arm.damping), link.shape[1]
+        size, twist = 2 * moving + len(drive.A), motor - link
+        # Each of these is a row of coefficients on the state, the command and the accelerations.
+        ends = [moving, 2 * moving, size, size + n]
+        x, v, memory, command, a = np.split(np.eye(size + n + moving), ends)
+        inputs = np.vstack([command, x[:n], v[:n], twist[:n] @ x, twist[:n] @ v, twist[:n] @ a])
+        effort, gear_effort = np.split(drive.C @ memory + drive.D @ inputs, 2)
+        net = motor[:n].T @ effort - twist[:n].T @ gear_effort
+        net -= motor.T @ (arm.damping[:, None] * motor) @ v
+        net[:free] -= self._stiffness[pose] @ x[:free]
+        net[:free] -= self._link_mass[pose] @ a[:free]
+        net[free:] -= arm.rotors[:, None] * a[free:]
+        # With the inertia's efforts the net is 0, which gives the accelerations.
+        known, on_accelerations = np.hsplit(net, [size + n])
+        solved = np.vstack([np.eye(size + n), np.linalg.solve(-on_accelerations, known)])
+
+        next_v = v + dt * a
+        step = np.vstack([x + dt * next_v, next_v, drive.A @ memory + drive.B @ inputs, command])
+        update = np.linalg.matrix_power(step @ solved, self.loop.steps_per_update)[:size]
+        read = link[:n] + self._reads_motor[:, None] * twist[:n]
+        sampled = np.vstack([read @ x, read @ v])[:, :size]
         return StateSpace(update[:, :size], update[:, size:], sampled, np.zeros((2 * n, n)))
+
+    def energies(self, pose: int, mode: Array) -> Array:
+        """Each free joint's part in a mode of the closed loop: its link's, and its rotor's."""
+        arm, (link, motor) = self.loop.arm, self._sides
+        x = mode[: link.shape[1]]
+        energies = self._link_mass[pose].diagonal() * np.abs(link @ x) ** 2
+        energies[arm.geared] += arm.rotors * np.abs(motor @ x)[arm.geared] ** 2
+        return energies
+
+    @functools.cached_property
+    def _sides(self) -> tuple[Array, Array]:
+        """The matrices that pick each free joint's link, and its motor, from the positions."""
+        geared, free = self.loop.arm.geared, len(self.loop.arm.damping)
+        places, unit = np.arange(free), np.eye(free + len(geared))
+        places[geared] = free + np.arange(len(geared))
+        return unit[:free], unit[places]
+
+    @functools.cached_property
+    def _stiffness(self) -> Array:
+        """A link in an open gap falls only as far as a flank, so gravity's slope is left out."""
+        arm = self.loop.arm
+        is_held = np.ones(len(arm.damping), bool)
+        if len(arm.geared):
+            z = self.loop.z[-1:]
+            by_twist = frequency_response(
+                self._drive, ["twist"], "gear_effort", self.loop.driven, z
+            )
+            is_held[arm.geared] = by_twist[0, arm.geared, 0] != 0
+        return arm.stiffness * np.outer(is_held, is_held)
 
     @functools.cached_property
     def _drive_state_space(self) -> StateSpace:
-        return state_space(self._drive, _OF_DRIVE, "effort", self.loop.driven)
+        return state_space(self._drive, _OF_DRIVE, ("effort", "gear_effort"), self.loop.driven)
 
 
 def _choices(blocks: list[Block]) -> list[LinearModel]:

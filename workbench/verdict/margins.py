@@ -224,12 +224,11 @@ def _at_crossings(signal: Array, values: Array) -> Array:
 
 def _growing_joints(task: Task, loop: LinearLoop, model: LoopModel, pose: int) -> dict[str, float]:
     poles, modes = np.linalg.eig(model.closed(pose))
-    inertia = loop.arm.mass[pose].diagonal()
     joints: dict[str, float] = {}
     names = [joint.name for joint in state_order(task.robot)]
     for k in np.argsort(np.abs(poles)):
         if _growth_rate(abs(poles[k]), loop):
-            energy = inertia * np.abs(modes[: len(inertia), k]) ** 2
+            energy = model.arm.energies(pose, modes[:, k])
             hertz = float(abs(np.angle(poles[k]))) / (2 * math.pi * loop.setup.dt)
             joints |= {
                 names[i]: hertz for i in np.flatnonzero(energy >= _TAKES_PART * energy.max())

@@ -13,7 +13,7 @@ from workbench.sim.blocks.speed_loop import SpeedLoop
 
 
 class Motor(LoopBlock):
-    """Under current control it has its full effort up to its top speed, where it is `governed`.
+    """Under current control it has its full effort up to its top speed: see `rotor.governed`.
 
     A speed loop sets only its voltage, so its effort then falls along a line to 0 at that speed.
     A position servo sets the voltage too: its demand is the effort that it has at a standstill.
@@ -47,26 +47,15 @@ class Motor(LoopBlock):
     @staticmethod
     @step_kernel
     def step(block: Record, signals: Record, table: Array) -> None:
-        limit = block.limit
+        limit, speed = block.limit, signals.qd + signals.twist_rate
         if block.no_load_speed < math.inf:
-            motoring = max(0.0, signals.qd if signals.demand > 0 else -signals.qd)
+            motoring = max(0.0, speed if signals.demand > 0 else -speed)
             limit *= max(0.0, 1 - motoring / block.no_load_speed)
-        demand = min(max(signals.demand, -limit), limit) - block.back_emf * signals.qd
+        demand = min(max(signals.demand, -limit), limit) - block.back_emf * speed
         block.effort = block.share * demand + (1 - block.share) * block.effort
         signals.effort = block.effort if math.isfinite(signals.demand) else math.nan
 
     def linear_models(self) -> list[LinearModel]:
-        numerators = {"demand": [self._share], "qd": [-self._share * self._back_emf]}
+        braking = [-self._share * self._back_emf]
+        numerators = {"demand": [self._share], "qd": braking, "twist_rate": braking}
         return [[Equation("effort", numerators, [1, self._share - 1])]]
-
-
-@step_kernel
-def governed(effort: float, velocity: float, top_speed: float, mobility: float) -> float:
-    """The part of its `effort` that a motor withholds, not to pass its top speed. It never brakes.
-
-    `velocity` is what the step would end with, and `mobility` what a unit of effort adds to that.
-    """
-    excess = abs(velocity) - top_speed
-    if excess > 0 and velocity * effort > 0:
-        return math.copysign(min(excess / mobility, abs(effort)), velocity)
-    return 0.0
