@@ -12,7 +12,9 @@ from workbench.export import export
 
 pytestmark = pytest.mark.filterwarnings("ignore::workbench.errors.WorkbenchWarning")
 
-DRIVE = '<dynamics damping="0.5" friction="0.3"/><drive rotor_inertia="0.05"/>'
+DRIVE = (
+    '<dynamics damping="0.5" friction="0.3"/><drive rotor_inertia="0.05" reverse_friction="0.7"/>'
+)
 
 
 @pytest.fixture
@@ -77,6 +79,7 @@ def test_what_is_not_carried_is_said(arm, tmp_path):
     [
         ("mjcf", {"controller": "cascade"}, "a cascade"),
         ("mjcf", {"filter": "lowpass"}, "lowpass"),
+        ("mjcf", {"ki.shoulder": 4e5, "effort": 15}, "something else in MuJoCo.*--robust"),
         ("isaac-lab", {"controller": "pid"}, "integral.*controller=pd"),
     ],
 )
@@ -110,5 +113,5 @@ def test_isaac_labs_actuators_have_the_gains_and_the_drives(arm, tmp_path, monke
     assert driven.stiffness["el___bow"] == run.best_params['kp.el--"bow']
     assert driven.damping["shoulder"] == run.best_params["kd.shoulder"]
     drive = driven.armature, driven.effort_limit_sim, driven.friction, driven.viscous_friction
-    assert [values["shoulder"] for values in drive] == [0.05, 50, 0.3, 0.5]
+    assert [values["shoulder"] for values in drive] == [0.05, 50, 0.5, 0.5]
     assert undriven.stiffness == {"flap": 0}

@@ -38,7 +38,10 @@ def isaac_lab(run: Run, assumptions: Assumptions) -> str:
     if len(set(names.values())) < len(names):
         raise WorkbenchError("Two joints would have the same name in USD. Rename one of them.")
 
-    lacks = {"the spring": lambda joint: joint.stiffness}
+    lacks = {
+        "the spring": lambda joint: joint.stiffness,
+        "friction that differs by direction": lambda j: j.friction != j.reverse_friction,
+    }
     differences = [*_differences(task), *left_out(robot, lacks)]
     if renamed := [joint.name for joint, name in names.items() if name != joint.name]:
         differences.append(f"USD renames {listed(renamed)}: check the names against your asset.")

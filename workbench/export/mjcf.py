@@ -8,26 +8,35 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.chain.running import POSITION
-from workbench.errors import warn
+from workbench.errors import WorkbenchError, warn
 from workbench.export.assumptions import Assumptions
 from workbench.export.simulators import about_rotors, left_out, pid_and_task
 from workbench.export.tuned_controller import TunedLaw
+from workbench.export.windup import STEP, windup_error
+from workbench.parameters import Params
 from workbench.robot.hulls import body_poses
 from workbench.robot.mjcf.writer import add, figures, model_of, section, text_of
+from workbench.robot.model import Robot
 from workbench.robot.nominal import inverse_dynamics
 from workbench.runs.run import Run
+from workbench.tasks.capabilities import is_arm
 from workbench.tasks.task import Task
+from workbench.tasks.tracking import Tracking
 from workbench.tasks.walking.task import Walking
 
 _PID = "mujoco.pid"  # a plugin that comes with MuJoCo
+_WINDUP_SHARE = 0.25  # of a small step: the most that windup may change its answer by
+_SOFT = 1e-4  # of a spring's effort, that it loses in a radian
 
 
 def mjcf(run: Run, assumptions: Assumptions) -> str:
     law, task = pid_and_task(run, "mjcf")
     root = model_of(task.robot, is_free=isinstance(task, Walking))
-    section(root, "option").set("timestep", figures(task.timestep))
+    # Euler's method applies kd as a controller does, from the last velocity. The others look ahead.
+    root.insert(1, Element("option", timestep=figures(task.timestep), integrator="Euler"))
     for i in range(len(law.joints)):
         _add_actuator(root, law, i)
+    _add_uneven_friction(root, task.robot)
     if task.feedforward == "gravity":
         _compensate_gravity(root, law)
     _add_start(root, task, law, task.reference(run.best_params)[0, POSITION])
@@ -36,7 +45,7 @@ def mjcf(run: Run, assumptions: Assumptions) -> str:
         "the speed limit": lambda joint: math.isfinite(joint.speed),
         "stiction": lambda joint: joint.stiction > joint.friction,
     }
-    differences = [*_differences(task, law), *left_out(task.robot, lacks)]
+    differences = [*_differences(task, law, run.best_params), *left_out(task.robot, lacks)]
     warn(f"MuJoCo's law differs from the tuned one. {' '.join(differences)}")
     usage = "Each actuator's ctrl is its joint's target position. The keyframe `start` is at rest."
     header = assumptions.comment("  ", (usage, about_rotors(task.robot), *differences))
@@ -59,6 +68,17 @@ def _add_actuator(root: Element, law: TunedLaw, i: int) -> None:
                 add(actuator, "config", key=key, value=value)
     if math.isfinite(limit):
         actuator.set("forcerange", figures([-limit, limit]))
+
+
+def _add_uneven_friction(root: Element, robot: Robot) -> None:
+    """It is the mean friction and a steady effort, which a long, soft spring gives."""
+    joints = {joint.name: joint for joint in robot.moving}
+    for element in section(root, "worldbody").iter("joint"):
+        joint = joints[element.attrib["name"]]
+        if effort := (joint.reverse_friction - joint.friction) / 2:
+            stiffness = joint.stiffness or _SOFT * abs(effort)
+            element.set("stiffness", figures(stiffness))
+            element.set("springref", figures(effort / stiffness))
 
 
 def _compensate_gravity(root: Element, law: TunedLaw) -> None:
@@ -94,7 +114,22 @@ def _add_start(root: Element, task: Task, law: TunedLaw, start: Array) -> None:
         key.set("act", figures(weight[integrates] / law.gains.ki[integrates]))
 
 
-def _differences(task: Task, law: TunedLaw) -> list[str]:
+def _about_windup(task: Task, law: TunedLaw, params: Params) -> str:
+    """Gains that lean on our anti-windup are refused."""
+    cause = "MuJoCo's integral keeps growing while the effort is at its limit"
+    if not (isinstance(task, Tracking) and is_arm(task)):
+        return f"{cause}."
+    error = windup_error(task, law, params)
+    effect = f"changes the answer to a step of {STEP} rad or m by {error:.2g}"
+    if error > _WINDUP_SHARE * STEP:
+        raise WorkbenchError(
+            f"These gains would mean something else in MuJoCo. They saturate on small errors, and "
+            f"{cause}, which {effect}. Tune with --robust, or with --set controller=pd."
+        )
+    return f"{cause}. That {effect}, and to a larger step by more."
+
+
+def _differences(task: Task, law: TunedLaw, params: Params) -> list[str]:
     sentences = [
         "It damps the velocity, not its error: on a moving reference, set ctrl to the position "
         "plus kd / kp times the velocity."
@@ -103,8 +138,7 @@ def _differences(task: Task, law: TunedLaw) -> list[str]:
         sentences = [
             "It damps the velocity, not its error: on a moving reference, add kd times the "
             "reference's velocity to qfrc_applied.",
-            "Its integral keeps growing while the effort is at its limit, so a step of over "
-            f"{(law.effort_limit / law.gains.kp).min():.2g} rad or m overshoots more.",
+            _about_windup(task, law, params),
         ]
     if task.feedforward == "gravity":
         sentences.append("The feedforward is built in as gravcomp, at the actual pose: add none.")

@@ -15,9 +15,7 @@ _PARTS: dict[str, Callable[[Joint], object]] = {
     "the gear's elasticity and backlash": lambda joint: joint.has_gear,
     "stiction": lambda joint: joint.has_stiction,
     "the motor's lag": lambda joint: joint.lag,
-    "the difference between forward and reverse friction": (
-        lambda joint: joint.friction != joint.reverse_friction
-    ),
+    "friction that grows with the load": lambda joint: joint.motor_friction or joint.load_friction,
 }
 
 

@@ -32,7 +32,6 @@ def model_of(robot: Robot, folder: Path | None = None, is_free: bool = False) ->
     """
     root = Element("mujoco", model=robot.name)
     add(root, "compiler", angle="radian", autolimits="true", inertiafromgeom="false")
-    add(root, "option", integrator="implicitfast")
     default = add(root, "default")
     add(default, "joint", solimpfriction=_STIFF, solreffriction="0.004 1")
     add(default, "equality", solimp=_STIFF, solref="0.004 1")
