@@ -106,7 +106,7 @@ class Episode(Displayed):
     """One closed-loop run. If it ended early, `failure` says why and the cost is infinite."""
 
     params: dict[str, float]
-    trace: Trace
+    trace: Trace = field(repr=False)
     cost: float = math.inf
     metrics: dict[str, float] = field(default_factory=dict)
     failure: str | None = None

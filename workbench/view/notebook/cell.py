@@ -7,7 +7,7 @@ from workbench.charts import Chart
 from workbench.view.plots import PanelGrid, draw_chart, styled
 from workbench.view.web_page import embedded, template
 
-_OPEN_ROWS = 12  # a longer table starts folded
+_OPEN_ROWS = 30  # a longer table starts folded
 
 
 @dataclass(frozen=True)

@@ -90,15 +90,16 @@ def _verdict(verdict: Verdict) -> Cell:
     cell = Cell(verdict.summary)
     cell.warnings = [f"{reason}." for reason in verdict.reasons]
     cell.notes = [f"Note: {note}." for note in verdict.notes]
+    if verdict.assumptions:
+        cell.notes.append(f"What it assumed. {'. '.join(verdict.assumptions)}.")
     cell.tables.append(_joint_table(verdict))
-    cell.tables.append(Table("What it assumed", [""], [(each,) for each in verdict.assumptions]))
     if verdict.sensitivity:
         delay, gain = verdict.tolerances
         cell.notes.append(f"On the mid-range plant the loop tolerates {delay}, and {gain}.")
         rows = [(n, "fails" if cost is None else cost) for n, cost in verdict.sensitivity.items()]
         cell.tables.append(Table("What hurts most", ["Imperfection", "Worst cost alone"], rows))
     if costs := sorted(cost for cost in verdict.costs if cost is not None):
-        line = Line("", np.arange(1, len(costs) + 1), np.array(costs), dots=True)
+        line = Line("", np.arange(1, len(costs) + 1), np.array(costs), dots=len(costs) == 1)
         panel = Panel("", "plants, from the best to the worst (count)", "cost", [line])
         cell.pictures.append(Picture.of(Chart("costs", "The cost on each unseen plant", [panel])))
     return cell
