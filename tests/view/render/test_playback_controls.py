@@ -73,14 +73,13 @@ def test_a_runs_sliders_start_at_its_values_well_inside_its_own_bounds(quick, tm
     ("lower", "upper", "log", "value", "widened"),
     [
         (1, 5, False, 3, (1, 5)),
-        (1, 5, False, 5, (1, 6)),
-        (1, 5, False, 9, (1, 10)),
+        (1, 5, False, 5, (1, 5)),
+        (1, 5, False, 9, (1, 9)),
         (0, 4, False, 0, (0, 4)),
-        (0, 4, False, -1, (-2, 4)),
-        (-4, 0, False, 0, (-4, 0)),
+        (0, 4, False, -1, (-1, 4)),
         (1, 5, True, 5, (0.5, 50)),
         (1, 5, True, 0, (0, 5)),
-        (1, 5, True, -1, (-2, 5)),
+        (1, 5, True, -1, (-1, 5)),
     ],
 )
 def test_a_slider_holds_any_value(lower, upper, log, value, widened):
@@ -88,3 +87,11 @@ def test_a_slider_holds_any_value(lower, upper, log, value, widened):
     assert (roomy.default, roomy.lower, roomy.upper) == (value, *widened)
     slider = PlaybackControls(1.0, [roomy]).controls[GAIN]
     assert slider.lower <= slider.value <= slider.upper
+
+
+def test_a_registers_slider_gives_whole_values_in_its_range():
+    register = with_room(wb.Parameter("P", 16, 1, 254, log=True, whole=True), 200)
+    controls = PlaybackControls(1.0, [register])
+    for position in controls.controls[GAIN].value, 1.5:
+        controls.update(0.0, [0, 0, 0, 1, position], ())
+    assert (register.upper, controls.params) == (254, {"P": 32})

@@ -63,7 +63,7 @@ class Analyser:
         faults = Rules(self._task, plant, self._limits).of_margins(margins)
         doubts = [fault.what for fault in faults]
         if quick_growth_rate(self._task, params, self._corners):
-            doubts.insert(0, "it is unstable on another plant within the scenario's imperfections")
+            doubts.append("it is unstable on another plant within the scenario's imperfections")
         hertz, gain, phase = self._bode(params, plant)
         return Analysis(Stability(margins.figures, hertz, gain, phase, margins.unstable, doubts))
 

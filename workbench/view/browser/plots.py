@@ -73,7 +73,7 @@ class Plots:
             series=series,
             title=title,
             scales=scales,
-            axes=(axis | {"size": 22}, axis | {"size": 48, "space": 18}),
+            axes=(axis | {"size": 22}, axis | {"size": 48, "space": 15}),
             cursor={"drag": {"x": False}, "y": False},
             height=self._height,
             padding=(6, 20, 0, 0),

@@ -87,19 +87,22 @@ class _Slider:
     ) -> None:
         self._parameter, self._moved, self._bounded = parameter, moved, bounded
         self.value = start = parameter.default
+        steps = (
+            parameter.upper - parameter.lower if parameter.whole and not parameter.log else _STEPS
+        )
         self._track = gui.add_slider(
             f"{label} ({parameter.unit})" if parameter.unit else label,
             min=0.0,
             max=1.0,
-            step=1 / _STEPS,
+            step=1 / min(steps, _STEPS),
             initial_value=self._place(start),
             marks=((self._place(start), " "),),
         )
         size = abs(start) or parameter.upper - parameter.lower
-        step = 10.0 ** math.floor(math.log10(size) - 1)
+        step = 1.0 if parameter.whole else 10.0 ** math.floor(math.log10(size) - 1)
         ends = {"min": parameter.lower, "max": parameter.upper} if bounded else {}
         self._box = gui.add_number(parameter.name, self._shown(start), step=step, **ends)
-        self._box.precision = _DECIMALS
+        self._box.precision = 0 if parameter.whole else _DECIMALS
         on_use(self._track, self._dragged)
         on_use(self._box, self._typed)
 
@@ -125,7 +128,8 @@ class _Slider:
         return min(max(self._parameter.fraction(self._within(value)), 0.0), 1.0)
 
     def _shown(self, value: float) -> float:
-        return self._within(float(f"{value:.{_DIGITS}g}"))
+        rounded = round(value) if self._parameter.whole else f"{value:.{_DIGITS}g}"
+        return float(rounded) if self._parameter.log else self._within(float(rounded))
 
     def _within(self, value: float) -> float:
         return min(max(value, self._parameter.lower), self._parameter.upper)

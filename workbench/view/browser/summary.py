@@ -21,8 +21,9 @@ def status_of(analysis: Analysis) -> Status:
     stability, clip = analysis.stability, analysis.clip
     if stability and stability.unstable:
         hertz = [*stability.unstable.values()][-1]
-        motion = f"An oscillation at {hertz:.3g} Hz grows" if hertz else "The error grows"
-        return Status("alarm", "Unstable", f"{motion} in {listed(stability.unstable)}.")
+        motion = f"an oscillation at {hertz:.3g} Hz" if hertz else "the error"
+        joints = listed(stability.unstable, most=2)
+        return Status("alarm", "Unstable", f"At the worst pose, {motion} grows in {joints}.")
     if clip and clip.episode.failure:
         return Status("alarm", "The episode ends early", f"Why: {clip.episode.failure}.")
     if stability and (doubts := [*stability.doubts, *analysis.doubts]):
@@ -34,7 +35,9 @@ def status_of(analysis: Analysis) -> Status:
             "doubt", "Perhaps unstable", f"A check would find fault: {analysis.doubts[0]}."
         )
     if stability:
-        return Status("good", "Stable", "Every joint keeps its margins on this plant.")
+        return Status(
+            "good", "Stable", "Every joint keeps its margins on this plant, at each pose tried."
+        )
     if clip:
         return Status("good", "The episode finishes", "No margins: the loop has no linear model.")
     return Status("quiet", "Running the episode…")

@@ -54,7 +54,8 @@ class PlaybackControls:
             self._rested += elapsed
         for i, each in enumerate(self._parameters, start=len(_OWN)):
             if changes[i]:
-                self.params[each.name] = 10 ** values[i] if each.log else values[i]
+                value = 10 ** values[i] if each.log else values[i]
+                self.params[each.name] = float(round(value)) if each.whole else value
                 self._rested = 0.0
         if due := self._rested is not None and self._rested >= _SETTLE:
             self._rested = None
@@ -77,7 +78,7 @@ def _slider(parameter: Parameter) -> Control:
         label = f"{name} ({parameter.unit})" if parameter.unit else name
         return Control(label, value, parameter.lower, parameter.upper)
     # No logarithm reaches 0, so a gain that is switched off starts at the low end.
-    lowest = min(parameter.floor, value / 10) if value else parameter.floor
+    lowest = min(parameter.floor, value or math.inf)
     return Control(
         f"log10 {name}",
         value=math.log10(value or lowest),

@@ -18,7 +18,6 @@ from workbench.tuning.objective import objective_of
 from workbench.view.render.clip import Clip
 
 _ROOM = 10  # a log slider reaches this many times its value, and this many times less
-_BEYOND = 0.25  # of its range: how far a linear slider goes on past a value at its end
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,17 +123,15 @@ class Replay:
 
 
 def with_room(parameter: Parameter, value: float) -> Parameter:
-    """Starting at `value`, and widened where that is near a bound or past it.
+    """Starting at `value`, with bounds that hold it.
 
-    A bound of 0 stays unless the value is beyond it, since few quantities may change their sign.
+    A gain on a log scale gets room on both sides. Other bounds move only for a value that is past
+    them, since they are often those of a share or of a register.
     """
     lower, upper = parameter.lower, parameter.upper
-    if parameter.log and value >= 0:
+    log = parameter.log and value >= 0
+    if log and not parameter.whole:
         lower, upper = min(lower, value / _ROOM), max(upper, value * _ROOM)
-        return replace(parameter, default=value, lower=lower, upper=upper)
-    beyond, near = _BEYOND * (upper - lower), 0.01 * (upper - lower)
-    if value < lower + near:
-        lower = max(value - beyond, 0.0) if value >= 0 and lower >= 0 else value - beyond
-    if value > upper - near:
-        upper = min(value + beyond, 0.0) if value <= 0 and upper <= 0 else value + beyond
-    return replace(parameter, default=value, lower=lower, upper=upper, log=False)
+    return replace(
+        parameter, default=value, lower=min(lower, value), upper=max(upper, value), log=log
+    )
