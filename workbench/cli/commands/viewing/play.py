@@ -42,6 +42,7 @@ def _in_window(replay: Replay) -> Episode:
 
 
 def _in_browser(replay: Replay, port: int | None, is_json: bool) -> Episode:
+    say("Running the episode. The first time, compiling it takes some seconds.")
     with Page(replay, port) as page, contextlib.suppress(KeyboardInterrupt):
         words = f"Open {page.url} in a browser. Ctrl-C stops it."
         print(words, file=sys.stderr if is_json else sys.stdout, flush=True)
