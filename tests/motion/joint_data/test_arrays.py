@@ -89,6 +89,15 @@ def test_groups_have_their_own_times_and_units(read, motion, tmp_path):
     np.testing.assert_allclose([data.q, data.effort], [motion.q, motion.effort])
 
 
+def test_simulinks_structures_with_time(read, motion, tmp_path):
+    signals = {"q": motion.q, "tau": motion.effort, "elbow_velocity": motion.qd[:, 1]}
+    structs = {k: {"time": motion.t, "signals": {"values": v}} for k, v in signals.items()}
+    scipy.io.savemat(tmp_path / "out.mat", structs)
+    data = read(tmp_path / "out.mat")
+    np.testing.assert_allclose([data.q, data.effort], [motion.q, motion.effort])
+    np.testing.assert_allclose(data.qd[:, 1], motion.qd[:, 1])
+
+
 def test_one_of_several_runs_is_chosen_as_advised(read, cure, motion, tmp_path):
     with h5py.File(path := tmp_path / "log.h5", "w") as file:
         file.update({"runs/a/t": motion.t, "runs/a/q": motion.q})

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.errors import WorkbenchError, unknown
+from workbench.errors import WorkbenchError, listed, unknown
 from workbench.motion.joint_data.columns.clock import find_clock, parse_time
 from workbench.motion.joint_data.columns.labels import by_number, words_of
 from workbench.motion.joint_data.columns.setting import ColumnsSetting
@@ -61,11 +61,15 @@ def tabulate(path: Path, contents: Contents, setting: ColumnsSetting) -> Table:
         clock = max(fitting, key=lambda each: _kinship(name, each), default=None)
         rows = array if len(array) == (len(arrays[clock]) if clock else max(lengths)) else array.T
         short = _leaf(name) if name in clocks else name.removeprefix(f"{shared}/")
+        if name in clocks and len(clocks) > 1:
+            continue
         groups.setdefault(clock, {}).update(_columns(contents, name, short, rows))
 
-    if len(groups) > 1:
+    if len(clocks) > 1:
         time = _leaf(clocks[0])
-        own = [(columns.pop(_leaf(str(clock))), columns) for clock, columns in groups.items()]
+        if len({split_unit(_leaf(clock))[1] for clock in clocks}) > 1:
+            raise WorkbenchError(f"{path}: give its times one unit. They are {listed(clocks)}.")
+        own = [(arrays[clock], columns) for clock, columns in groups.items() if clock]
         table = _ManyClocks(path, time, own)
     else:
         (columns,) = groups.values()
@@ -128,12 +132,13 @@ def _period(contents: Contents) -> float | None:
 def _columns(contents: Contents, name: str, short: str, rows: Array) -> dict[str, Array]:
     """An array's columns, named after it and after any list of names that goes with it."""
     stem, unit = split_unit(short)
+    stem = "/".join(part for part in stem.split("/") if part not in _ONLY_HOLDERS)
     stated = contents.texts.get(f"{name}/unit") or contents.texts.get(f"{name}/units") or [""]
     if rows.ndim == 1:
-        return {f"{short} ({stated[0]})" if stated[0] and not unit else short: rows}
+        plain = short if unit else stem or short
+        return {f"{plain} ({stated[0]})" if stated[0] and not unit else plain: rows}
     if rows.shape[1] > WIDEST:
         return {}
-    stem = "/".join(part for part in stem.split("/") if part not in _ONLY_HOLDERS)
     labels = _labels(contents, name, rows.shape[1])
     if labels is None:
         names = [f"{stem}[{i}]" for i in range(rows.shape[1])]
