@@ -38,7 +38,7 @@ def build(
     timestep: Annotated[float, "s"] = 0.0025,
     per_joint: bool = False,  # 15 parameters in place of 2: give it a budget of 400 or more
 ) -> wb.Locomotion:
-    robot = wb.load_robot(ROBOT, tool=HEAD, floating_base=True)
+    robot = wb.load_robot(ROBOT, tool=HEAD, floating_base=True, rotor_inertia=0)
     joints, steering = [joint.name for joint in robot.driven], np.radians(steering_deg)
     one_wave = 360 / len(joints)  # ° of lag between neighbours
     amplitudes = [wb.Parameter(f"amplitude_deg.{joint}", 20, 0, 50, "°") for joint in joints]

@@ -13,7 +13,8 @@ from benchmarks.tables import table
 from workbench.fitting.logs.log import Log
 from workbench.robot.model import Robot
 from workbench.sim.conditions import Conditions
-from workbench.verdict.margins import margins_of
+from workbench.verdict.linear.margins import margins_of
+from workbench.verdict.linear.poses import poses_for
 from workbench.verdict.plants import Corners
 
 TERMS = ("rotor_inertia", "damping", "friction")
@@ -111,7 +112,9 @@ def tuning(folder: Path, seeds: int) -> None:
                 task = wb.Tracking(machine, scenario.task.trajectory, wb.controller("pid"))
                 task.reference = scenario.task.reference  # with the model's feedforward
                 costs.append(task.run(run.best_params, HIDDEN).cost)
-                margins = margins_of(task, run.best_params, HIDDEN, Corners.of([HIDDEN]))
+                margins = margins_of(
+                    task, run.best_params, HIDDEN, poses_for(task, Corners.of([HIDDEN])).bounding
+                )
                 peaks.append(margins.figures["sensitivity_peak"].max())
             rows.append([feedforward, name, min(costs), max(costs), min(peaks), max(peaks)])
     columns = ["Feedforward", "Tuned on", "Best ISE", "Worst ISE", "Best peak", "Worst peak"]

@@ -18,8 +18,9 @@ from workbench.sim.conditions import Conditions
 from workbench.tasks.loop import loop_for
 from workbench.tuning.objective import search_objective_of
 from workbench.tuning.planning import plan_tuning
+from workbench.verdict.linear.linear_loop import COARSE
+from workbench.verdict.linear.quick_margins import loop_of
 from workbench.verdict.manoeuvres import manoeuvres_for
-from workbench.verdict.margins import COARSE, loop_of
 
 LIMITS = ("sensitivity_peak", "chatter", "joint_chatter", "rest_error", "effort_swing", "vibration")
 

@@ -8,7 +8,7 @@ import workbench as wb
 from workbench.sim.conditions import Conditions
 from workbench.tasks.capabilities import can_compile
 from workbench.tasks.tracking import step_response
-from workbench.verdict.margins import has_margins
+from workbench.verdict.linear.margins import has_margins
 
 PID = type(wb.controller("pid"))
 

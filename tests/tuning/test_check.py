@@ -20,7 +20,9 @@ def test_tuning_plants_hold_the_corners_and_unseen_ones_are_others():
 
 
 def test_ideal_gains_are_fragile_and_robust_ones_are_not(pendulum, tmp_path):
-    scenario = wb.load(pendulum, duration=0.6, delay="0:0.006", encoder_step="0:1e-4")
+    scenario = wb.load(
+        pendulum, duration=0.6, delay="0:0.006", encoder_step="0:1e-4", rotor_inertia=0
+    )
     with pytest.warns(WorkbenchWarning, match="fragile.*--robust"):
         ideal = wb.tune(scenario, budget=100, out=tmp_path / "ideal")
     robust = wb.tune(scenario, budget=100, out=tmp_path / "robust", robust=True)
@@ -38,7 +40,9 @@ def test_ideal_gains_are_fragile_and_robust_ones_are_not(pendulum, tmp_path):
 @pytest.mark.parametrize(("mode", "combine"), [("worst", max), ("mean", lambda c: sum(c) / 5)])
 def test_a_robust_cost_is_the_worst_or_the_mean(quick, tmp_path, mode, combine):
     run = wb.tune(quick, budget=12, out=tmp_path / "run", robust=mode, check=False)
-    costs = [quick.task.run(run.best_params, Conditions(**p)).cost for p in run.plan.plants]
+    costs = [
+        run.scenario().task.run(run.best_params, Conditions(**p)).cost for p in run.plan.plants
+    ]
     assert len(set(costs)) == 5 and run.best_cost == pytest.approx(combine(costs))
 
 

@@ -5,7 +5,8 @@ import dataclasses
 import pytest
 
 import workbench as wb
-from workbench.tasks.task import Task
+from workbench.tasks.simulation import simulate
+from workbench.tuning import objective
 from workbench.tuning.confirmation import outcome_at_start
 
 QUIET = {"check": False, "workers": 1}
@@ -23,16 +24,15 @@ def test_both_engines_find_the_same_result_and_report_pybullets_cost(quick, tmp_
 
 def test_a_candidate_on_which_the_engines_agree_is_preferred(quick, tmp_path, monkeypatch):
     honest = wb.tune(quick, budget=30, out=tmp_path / "honest", optimizer="random", **QUIET)
-    run_episode = Task.run
 
     def lucky(task, params, *arguments, compiled=False, **options):
-        episode = run_episode(task, params, *arguments, compiled=compiled, **options)
+        episode = simulate(task, params, *arguments, compiled=compiled, **options)
         if compiled and params == last.params:
             return dataclasses.replace(episode, cost=honest.best_cost / 2)
         return episode
 
     last = max(honest.trials(), key=lambda trial: trial.outcome.cost or 0)
-    monkeypatch.setattr(Task, "run", lucky)
+    monkeypatch.setattr(objective, "simulate", lucky)
     with pytest.warns(wb.WorkbenchWarning, match=f"chaotic: trial {last.number} .*both agree"):
         run = wb.tune(quick, budget=30, out=tmp_path / "lucky", optimizer="random", **QUIET)
     assert run.best() == honest.best()

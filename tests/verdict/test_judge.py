@@ -11,6 +11,7 @@ import workbench as wb
 from workbench.sim.conditions import Conditions
 
 CASES = Path(__file__).parents[1] / "data" / "verdict"
+DIRECT = "--set", "rotor_inertia=0", "--set", "duration=0.3"
 FEW = "--plants", 2, "--workers", 1
 
 
@@ -29,7 +30,7 @@ def test_gains_that_only_the_torque_limits_keep_bounded_are_unstable(cli):
 
 
 def test_one_joints_limit_cycle_is_not_averaged_away(cli):
-    flags = "--robust", "--set", "kd.j1=20", "--budget", 20, "--set", "duration=0.3"
+    flags = "--robust", "--set", "kd.j1=20", "--budget", 20, *DIRECT
     tuned = cli.json("tune", CASES / "limit_cycle.urdf", *flags, "--bare")
     verdict = cli.json("check", tuned["run"], *FEW)
     assert not verdict["robust"] and reason(verdict, "unstable").startswith("j1: ")
@@ -133,7 +134,7 @@ def test_the_robust_puma_holds_still_where_it_was_not_tuned(cli):
 
 
 def test_a_verdict_of_other_rules_is_not_shown(cli, pendulum, tmp_path):
-    run = cli.json("tune", pendulum, "--robust", "--budget", 4, "--set", "duration=0.3")
+    run = cli.json("tune", pendulum, "--robust", "--budget", 4, *DIRECT)
     assert run["robust"] and not cli("export", run["run"]).err
     path = tmp_path / run["run"] / "check.json"
     path.write_text(

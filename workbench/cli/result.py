@@ -79,6 +79,8 @@ def show_verdict(verdict: Verdict, task: Task) -> None:
                 for joint, row in zip(joints, rows, strict=True)
             ],
         )
+    for line in verdict.distances:
+        say(f"{line}.")
     say("The verdict assumes:")
     for assumption in verdict.assumptions:
         say(f"  {assumption}.")

@@ -23,9 +23,8 @@ _FAST = {"rad": 10.0, "m": 1.0}  # rad/s or m/s, for a joint whose own limit is 
 class Envelope:
     """What each driven joint may meet over the workspace, on the real machine."""
 
-    light: Array  # the least inertia that it usually feels, while the others are free
-    lightest: Array  # the same, near singular poses too
-    heavy: Array  # the most inertia that it usually carries
+    light: Array  # the least inertia that it feels, while the others are free
+    heavy: Array  # the most inertia that it carries
     tipping: Array  # the steepest slope, in N·m/rad, with which gravity pushes it from a pose
     load: Array  # the most effort of gravity that the feedforward leaves to the feedback
     boldness: Array | float = 1.0  # a factor on the design's kd, where the margins allow one

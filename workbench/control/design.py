@@ -12,7 +12,6 @@ from workbench.parameters import Parameter
 Gains = dict[str, Array]  # by name, with a place for each driven joint
 
 _BELOW, _ABOVE = 100.0, 20.0  # how far a tuning may go from the design for a loop with no lag
-_NEAR_SINGULAR = 1.2  # how much more gain the lightest pose of all may have than the usual ones
 _SAG = {"rad": 0.3, "m": 0.05}  # the most that gravity may bend a joint before its integral acts
 
 
@@ -38,12 +37,7 @@ def pid_design(setup: Setup) -> Gains:
 def _cautious_design(setup: Setup, envelope: Envelope) -> Gains:
     """As much kd as the lightest pose bears, and as much kp and ki as it damps in the heaviest."""
     omega, losses = setup.natural_frequency, setup.damping + setup.friction_damping
-    kd = (
-        2
-        * omega
-        * envelope.boldness
-        * np.minimum(envelope.light, _NEAR_SINGULAR * envelope.lightest)
-    )
+    kd = 2 * omega * envelope.boldness * envelope.light
     rate = np.minimum((kd + losses) / envelope.heavy, 2 * omega)  # 2·ζ·ω of the heavy joint
     kp = np.minimum((0.4 * kd + losses) * omega, (kd + losses) * rate)
     sag = [_SAG[joint.unit] for joint in setup.robot.driven]

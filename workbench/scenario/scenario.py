@@ -12,8 +12,8 @@ from workbench.inputs import Inputs, gathering, input_file
 from workbench.motion.trajectory import MAX_STEPS
 from workbench.parameters import Parameter, checked, number
 from workbench.robot.drive import SETTINGS as DRIVE_SETTINGS
-from workbench.robot.loading.settings import imposing
-from workbench.robot.rotors import suggest_rotors
+from workbench.robot.loading.settings import ESTIMATE, imposing
+from workbench.robot.rotors import suggest_rotors, warn_of_estimates
 from workbench.scenario.in_memory import name_of
 from workbench.scenario.settings import Setting, declared
 from workbench.scenario.sources import Source, opened
@@ -68,9 +68,12 @@ def load(source: Source, /, **settings: Any) -> Scenario:
     a `filter`, a `shaper`, `step` (the size of a step to answer in place of the task), or a
     parameter to hold fixed.
     """
+    is_estimating = str(settings.get("rotor_inertia")) == ESTIMATE
     with gathering() as inputs, opened(source, settings) as builder:
         choice = {key: settings.pop(key) for key in builder.choices if key in settings}
         known = declared(builder.build)
+        if is_estimating:  # a script's own setting may take only numbers
+            known.pop("rotor_inertia", None)
         given = {k: known[k].converted(v) for k, v in settings.items() if k in known}
         files = {k: _input(v) for k, v in given.items() if isinstance(v, Path)}
         drives = {k: v for k, v in settings.items() if k in DRIVE_SETTINGS and k not in known}
@@ -81,6 +84,9 @@ def load(source: Source, /, **settings: Any) -> Scenario:
         raise WorkbenchError(
             f"{function} must return a task, such as wb.Tracking, not {task!r:.60}."
         )
+    if is_estimating and any(joint.lacks_rotor for joint in task.robot.driven):
+        task = task.with_estimated_rotors()
+        warn_of_estimates(task.robot)
     values = _defaults(known) | given | files
     rest = {key: value for key, value in settings.items() if key not in {*known, *drives}}
     for setting in [name for name in blocks.choices() if name in rest]:

@@ -18,6 +18,7 @@ from workbench.errors import listed, require_positive, warn
 from workbench.motion.trajectory import Trajectory
 from workbench.parameters import Parameter, Params
 from workbench.robot.model import Robot
+from workbench.robot.rotors import with_estimated_rotors
 from workbench.sim.arm import Arm
 from workbench.sim.blocks import parameters_of
 from workbench.sim.blocks.loop import LoopBlock
@@ -150,6 +151,13 @@ class Task(ReleasedMethods, ABC):
         task = copy.copy(self)
         task.blocks = *self.blocks, *blocks
         task.excerpt = self.excerpt and self.excerpt.with_blocks(blocks)
+        return task
+
+    def with_estimated_rotors(self) -> Self:
+        """A copy whose robot has a range for each rotor that it lacks. The reference stays."""
+        task = copy.copy(self)
+        task.robot = with_estimated_rotors(self.robot, floating_base=not self.has_fixed_base)
+        task.excerpt = self.excerpt and self.excerpt.with_estimated_rotors()
         return task
 
     def parameters(

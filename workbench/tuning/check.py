@@ -10,8 +10,10 @@ from workbench.parameters import Params, checked
 from workbench.runs.plan import Plan
 from workbench.runs.result import StoredVerdict, read_verdict, write_verdict
 from workbench.runs.run import Run
+from workbench.scenario.rotors import for_checking
 from workbench.scenario.scenario import Scenario, load
 from workbench.scenario.sources import Source
+from workbench.tasks.capabilities import tunes_gains
 from workbench.tuning.objective import default_timeout
 from workbench.verdict.judge import Judge, Progress
 from workbench.verdict.limits import limits_for
@@ -68,6 +70,7 @@ def full_check(
     require_non_negative(seed=seed)
     require_imperfections(scenario)
     params = checked(params, scenario.parameters)
+    scenario = for_checking(scenario)
     required = requirements_for(scenario.task, (require or {}).items())
     with open_executor(scenario.task, workers, default_timeout(scenario)) as executor:
         judge = judge_of(scenario, params, executor, plan, required)
@@ -153,7 +156,7 @@ def warning_about(run: Run) -> str | None:
 def warn_if_fragile(run: Run, with_reasons: bool = True) -> None:
     if (verdict := stored_verdict(run)) and not verdict.robust:
         reasons = f": {'; '.join(verdict.reasons)}" if with_reasons else ""
-        has_fixed_margins = verdict.margins and not run.scenario().task.tunes_gains
+        has_fixed_margins = verdict.margins and not tunes_gains(run.scenario().task)
         cure = "" if run.plan.robust or has_fixed_margins else " Tune again with --robust."
         warn(f"This result is fragile{reasons}.{cure}")
 

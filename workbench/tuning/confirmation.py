@@ -11,7 +11,7 @@ from workbench.runs.result import Result, read_result
 from workbench.runs.run import Run
 from workbench.runs.trial import INFEASIBLE, Outcome, Trial
 from workbench.scenario.scenario import Scenario
-from workbench.tasks.capabilities import can_compile
+from workbench.tasks.capabilities import can_compile, is_arm
 from workbench.tuning.check import judge_of
 from workbench.tuning.objective import Objective, evaluate, objective_of
 from workbench.verdict.judge import Judge
@@ -22,6 +22,7 @@ _RANKS = (0, 1, 2, 4, 7, 12, 20, 33, 54, 88, 143, 232, 376)  # near neighbours s
 _EARLIER = 3  # how many of the best trials under earlier rules are tried again
 _AGREEMENT = 0.01  # of a cost, between the engines
 _HANDICAP = 1.0  # a score on which they disagree counts as worse by this share of itself
+_FRESH_PLANTS = 32  # on which a gait is confirmed, or fewer after a short search
 _UNSTABLE = 100  # faults
 _UNSCORED = Outcome("stopped")  # of parameters that today's search has not tried
 
@@ -158,10 +159,14 @@ class _Candidate:
 
     @functools.cached_property
     def faults(self) -> int:
-        """For robust gains, how many of the verdict's rules they break on the corners."""
-        if not (self._field.plan.robust and self._field.objective.corners):
+        """For robust gains, how many of the verdict's rules they break."""
+        plan = self._field.plan
+        if not plan.robust:
             return 0
-        rules = {fault.rule for found in self.judge.at_corners for fault in found.faults}
+        if is_arm(self._field.scenario.task):
+            rules = self.judge.broken_rules() if plan.corners else set()
+        else:  # a gait may be lucky with the five plants' shoves, and no margin shows that
+            rules = self.judge.broken_rules(min(_FRESH_PLANTS, plan.budget // 10))
         return len(rules) + _UNSTABLE * ("unstable" in rules)
 
     @property

@@ -15,15 +15,20 @@ from workbench.scenario.scenario import Scenario
 from workbench.sim.closed_loop import Hopeless
 from workbench.sim.conditions import Conditions
 from workbench.tasks.episode import Episode
-from workbench.tasks.simulation import reference_parts
+from workbench.tasks.simulation import reference_parts, simulate
 from workbench.tasks.task import Task
 from workbench.tasks.tracking import step_response
-from workbench.verdict import margins
+from workbench.verdict.linear.margins import MARGIN_UNITS
+from workbench.verdict.linear.quick_margins import (
+    quick_disk_margin,
+    quick_growth_rate,
+    quick_margins,
+)
 from workbench.verdict.manoeuvres import REST_UNITS, manoeuvres_for
 from workbench.verdict.plants import Corners
-from workbench.verdict.requirements import Requirements, needs_step
+from workbench.verdict.requirements import LINEAR_UNITS, Requirements, needs_step
 
-_SLACK = 0.01  # a search's quick margins keep this far inside their limits, so the full ones pass
+_SLACK = 0.015  # a search's quick margins keep this far inside their limits, so the full ones pass
 _ROWS = 1000  # of a long episode's trace: a score needs none
 
 
@@ -63,25 +68,32 @@ class Objective:
     def _stages(self, task: Task, params: Params, tally: "_Tally", cutoff: float) -> Iterator[None]:
         """Fills the tally, and pauses between the stages."""
         names, corners = self.requirements.names, self.corners
-        linear = [name for name in names if name in margins.MARGIN_UNITS]
+        linear = [name for name in names if name in MARGIN_UNITS]
         if self.known:
             tally.add(self.known)
         elif corners and linear:
-            tally.add(margins.quick_margins(task.for_search, params, corners, linear))
+            tally.add(quick_margins(task.for_search, params, corners, linear))
 
         for plant in self.plants:
             yield
             bound = math.inf if self.mean else cutoff
-            episode = _finished(task.run(params, plant, bound, compiled=self.compiled, rows=_ROWS))
+            episode = _finished(
+                simulate(task, params, plant, bound, compiled=self.compiled, rows=_ROWS)
+            )
             step = episode
             if needs_step(task, names):
-                step = _finished(_step_response(task).run(params, plant, compiled=self.compiled))
+                step = _finished(
+                    simulate(_step_response(task), params, plant, compiled=self.compiled)
+                )
             tally.episodes.append(episode)
             tally.add(step.metrics | episode.metrics)
 
         if corners and "growth_rate" in names and not self.known:
             yield
-            tally.add({"growth_rate": margins.quick_growth_rate(task.for_search, params, corners)})
+            tally.add({"growth_rate": quick_growth_rate(task.for_search, params, corners)})
+        if corners and "disk_margin" in names and not self.known:
+            yield
+            tally.add({"disk_margin": quick_disk_margin(task.for_search, params, corners)})
         if corners and any(name.partition(".")[0] in REST_UNITS for name in names):
             # The light plant is the first to oscillate, which margins show sooner if there are any.
             for plant in dict.fromkeys(
@@ -161,7 +173,7 @@ def search_objective_of(plan: Plan) -> Objective:
     whole = objective_of(plan)
 
     def inside(limits: dict[str, float], factor: float) -> dict[str, float]:
-        return {n: x * factor if n in margins.MARGIN_UNITS else x for n, x in limits.items()}
+        return {n: x * factor if n in LINEAR_UNITS else x for n, x in limits.items()}
 
     requirements = Requirements(
         inside(plan.requirements, 1 - _SLACK), inside(plan.minimums, 1 + _SLACK)

@@ -13,13 +13,14 @@ from workbench.optimize import METHODS
 from workbench.parameters import Parameter, Params, number
 from workbench.runs.plan import Plan
 from workbench.scenario.scenario import Scenario
+from workbench.tasks.capabilities import is_arm, tunes_gains
 from workbench.tasks.task import Task
 from workbench.tuning.robust_start import designed_parameters
 from workbench.verdict.limits import PEAK_LIMIT, integrating_joints, limits_for
+from workbench.verdict.linear.margins import has_margins
 from workbench.verdict.manoeuvres import REST_UNITS
-from workbench.verdict.margins import MARGIN_UNITS, has_margins
 from workbench.verdict.plants import Corners, Plants, require_imperfections
-from workbench.verdict.requirements import LOOP_UNITS, Requirements, requirements_for
+from workbench.verdict.requirements import LINEAR_UNITS, LOOP_UNITS, Requirements, requirements_for
 
 ROBUST_MODES = ("worst", "mean")
 ENGINES = ("auto", "pybullet")
@@ -64,7 +65,7 @@ def plan_tuning(
 
     # The defaults for the harshest plant are a start that works on all of them.
     linear = has_margins(task, scenario.defaults)
-    designed = bool(mode) and linear and task.tunes_gains and not task.robot.has_servos
+    designed = bool(mode) and linear and tunes_gains(task) and not task.robot.has_servos
     if designed:
         peak = wanted.upper.get("sensitivity_peak", PEAK_LIMIT)
         parameters = designed_parameters(task, corners, scenario.fixed, peak)
@@ -134,7 +135,7 @@ def _robust_limits(
     """The verdict's limits, as far as the parameters can change the outcome, and the user's own."""
     verdicts = limits_for(task, start, corners.light, required)
     limits = {name: verdicts.of_robot[name] for name in ("chatter", "joint_chatter")}
-    if task.is_arm and task.tunes_gains:
+    if is_arm(task) and tunes_gains(task):
         if has_margins(task, start):
             limits["sensitivity_peak"] = float(verdicts.of_joints["sensitivity_peak"].max())
         # The most loaded pose is the worst for a steady sag, so that needs less in reserve.
@@ -147,16 +148,15 @@ def _robust_limits(
 
 
 def _by_joint(task: Task, name: str, limits: Array) -> dict[str, float]:
-    """One limit if the joints share it, or else each joint's own."""
+    """The loosest limit for all the joints, and its own for each that has a tighter one."""
     rounded = [float(f"{limit:.2g}") for limit in limits]
-    if len(set(rounded)) == 1:
-        return {name: rounded[0]}
-    return {f"{name}.{j.name}": x for j, x in zip(task.robot.driven, rounded, strict=True)}
+    pairs = zip(task.robot.driven, rounded, strict=True)
+    return {name: max(rounded)} | {f"{name}.{j.name}": x for j, x in pairs if x < max(rounded)}
 
 
 def _with_stability(requirements: Requirements, linear: bool) -> dict[str, float]:
     """The upper limits. A margin means nothing unless the loop is stable too."""
-    asked = [name for name in requirements.names if name in MARGIN_UNITS or name == "growth_rate"]
+    asked = [name for name in requirements.names if name in LINEAR_UNITS]
     if asked and not linear:
         raise WorkbenchError(
             f"{asked[0]} needs a loop that can be linearised: an arm under a built-in controller."

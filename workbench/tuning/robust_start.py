@@ -10,10 +10,11 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.parameters import Parameter, Params
+from workbench.tasks.loop import setup_for
 from workbench.tasks.task import Task
-from workbench.verdict.margins import overdriven_joints, quick_peaks
+from workbench.verdict.linear.poses import poses_for
+from workbench.verdict.linear.quick_margins import overdriven_joints, quick_peaks
 from workbench.verdict.plants import Corners
-from workbench.verdict.poses import poses_for
 
 _BOLDNESS = np.geomspace(0.9, 2.6, 16)
 _USED = 0.92  # of the peak that is allowed above 1
@@ -35,7 +36,7 @@ def designed_parameters(
 
     def peaks(parameters: list[Parameter]) -> Array:
         """Above the loop's pace. One below it comes of too little kd, never of too much."""
-        slowest = task.setup(corners.light).natural_frequency.min()
+        slowest = setup_for(task, corners.light).natural_frequency.min()
         return quick_peaks(task, values(parameters), corners, slowest)
 
     allowed = np.logical_and.accumulate([peaks(design(each)) <= aim for each in _BOLDNESS])

@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from workbench.runs.plan import Plan
 from workbench.runs.result import write_result
 from workbench.runs.run import Run, create_run, vacant_folder
 from workbench.runs.trial import Outcome
+from workbench.scenario.rotors import for_checking, for_robust_tuning
 from workbench.scenario.scenario import Scenario, load
 from workbench.scenario.sources import Source
 from workbench.tuning.check import closing_check, judge_of, store_verdict, warn_if_fragile
@@ -23,6 +24,7 @@ from workbench.tuning.objective import Objective, default_timeout, evaluate, sea
 from workbench.tuning.planning import Bounds, plan_tuning
 from workbench.tuning.search import Progress, run_trials
 from workbench.tuning.study import open_study
+from workbench.verdict.plants import Plants
 from workbench.workers.executor import Executor, Lost
 from workbench.workers.launch import check_resources, open_executor
 
@@ -49,12 +51,16 @@ def tune(
 
     `budget` counts evaluations; the tuning ends sooner at a cost of `target`. `options` are the
     optimiser's. `robust` scores each candidate on several imperfect machines: True or "worst" for
-    the worst case, or "mean". `require` puts limits on metrics: upper ones, or lower ones written
+    the worst case, or "mean"; it estimates any rotors that the robot lacks.
+
+    `require` puts limits on metrics: upper ones, or lower ones written
     as ">=45". `bounds` gives a parameter, or a gain of every joint, a (low, high) range. With
     `check`, a short robustness check follows, which warns of fragile gains. The search runs in
     compiled code where it can, unless `engine` is "pybullet".
     """
     scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
+    if robust:
+        scenario = for_robust_tuning(scenario)
     plan = plan_tuning(
         scenario, optimizer, budget, seed, options, robust, require, target, timeout, bounds, engine
     )
@@ -107,10 +113,11 @@ def carry_out(
         objective = search_objective_of(run.plan)
         usual = default_timeout(scenario, len(objective.plants))
 
-        def executor_with(timeout: float) -> Executor:
+        @functools.cache
+        def executor_of(scenario: Scenario, timeout: float) -> Executor:
             return stack.enter_context(open_executor(scenario.task, workers, timeout, scheduler))
 
-        executor = executor_with(run.plan.timeout or usual)
+        executor = executor_of(scenario, run.plan.timeout or usual)
         try:
             run_trials(study, functools.partial(_outcomes, executor, objective), progress)
         finally:
@@ -118,19 +125,24 @@ def carry_out(
             if first and first.outcome.status == "failed":
                 suggest_rotors(scenario.task.robot)
         run.best()  # raises if no trial finished
-        if run.plan.timeout:  # it is for a trial of the search, and what follows may take longer
-            executor = executor_with(max(run.plan.timeout, usual))
-        _conclude(run, scenario, executor, check and bool(scenario.imperfections))
+        # The plan's timeout is for a trial of the search, and what follows may take longer.
+        patient = max(run.plan.timeout or 0, usual)
+        check = check and bool(Plants.of(scenario).ranges)
+        _conclude(run, scenario, lambda each: executor_of(each, patient), check)
 
 
-def _conclude(run: Run, scenario: Scenario, executor: Executor, check: bool) -> None:
+def _conclude(
+    run: Run, scenario: Scenario, executor_of: Callable[[Scenario], Executor], check: bool
+) -> None:
     """The last result and its verdict stay until both of the new ones are ready."""
-    result, judge = confirm(run, scenario, executor)
+    result, judge = confirm(run, scenario, executor_of(scenario))
     if not run.result().confirmed:
         write_result(run.path, run.plan.scenario, result)
     verdict = None
     if check:
-        judge = judge or judge_of(scenario, result.trial.params, executor, run.plan)
+        checked = for_checking(scenario)
+        if not judge or checked is not scenario:
+            judge = judge_of(checked, result.trial.params, executor_of(checked), run.plan)
         verdict = closing_check(run, judge, result.trial.number)
     write_result(run.path, run.plan.scenario, result)
     if verdict:

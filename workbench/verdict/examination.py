@@ -5,16 +5,22 @@ from dataclasses import dataclass, field
 from workbench.arrays import Array
 from workbench.parameters import Params
 from workbench.sim.conditions import Conditions
+from workbench.tasks.capabilities import is_arm
+from workbench.tasks.simulation import simulate
 from workbench.tasks.task import Task
 from workbench.verdict.faults import Fault
 from workbench.verdict.limits import Limits
+from workbench.verdict.linear.disk_margin import disk_margin
+from workbench.verdict.linear.linear_loop import loops_at
+from workbench.verdict.linear.margins import Margins, margins_of
 from workbench.verdict.manoeuvres import Manoeuvre, manoeuvres_for
-from workbench.verdict.margins import Margins, has_margins, margins_of
 from workbench.verdict.plants import Corners
 from workbench.verdict.rules import Rules
 
+_DISK_POINTS = 160  # frequencies
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Examination:
     params: Params
     plant: Conditions
@@ -24,7 +30,7 @@ class Examination:
     episode: bool = False  # run the task
     reports_cost: bool = False  # its cost is a result, and so comes from PyBullet
     manoeuvre: int | None = None  # which one to run, counting round and round
-    margins: bool = False
+    margins_at: Array | None = None  # poses, for a loop that has margins
 
 
 @dataclass
@@ -35,23 +41,31 @@ class Findings:
     chatter: float | None = None
     rest: dict[str, Array] | None = None  # of the manoeuvre, if it ran and finished
     margins: Margins | None = None
+    disk_margin: float | None = None  # of the light and the heavy plant, if it is stable
 
 
 def examine(whole_task: Task, job: Examination) -> Findings:
     task, found = whole_task.for_search, Findings(job.plant)
     rules = Rules(task, job.plant, job.limits)
-    if job.margins and has_margins(task, job.params):
-        found.margins = margins_of(task, job.params, job.plant, job.corners)
+    if job.margins_at is not None:
+        found.margins = margins_of(task, job.params, job.plant, job.margins_at)
         found.faults += rules.of_margins(found.margins)
+        if job.plant in job.corners.extremes and not found.margins.unstable:
+            loops = loops_at(task, job.plant, job.margins_at, _DISK_POINTS)
+            found.disk_margin = disk_margin(loops, job.params)
+            if not found.faults:  # a joint's own fault tells more
+                found.faults += rules.of_disk_margin(found.disk_margin)
     if job.episode:
-        episode = task.run(job.params, job.plant, compiled=job.compiled and not job.reports_cost)
+        episode = simulate(
+            task, job.params, job.plant, compiled=job.compiled and not job.reports_cost
+        )
         found.faults += rules.of_episode(episode, "in the task")
         if not episode.failure:
             found.cost, found.chatter = episode.cost, episode.metrics["chatter"]
             found.faults += rules.of_chatter(episode)
-            if task.is_arm:
+            if is_arm(task):
                 found.faults += rules.of_following(episode, "in the task")
-    if task.is_arm and job.manoeuvre is not None:
+    if is_arm(task) and job.manoeuvre is not None:
         manoeuvres = manoeuvres_for(task, job.corners)
         _try(manoeuvres[job.manoeuvre % len(manoeuvres)], job, rules, found)
     return found

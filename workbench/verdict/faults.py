@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from workbench.errors import listed
 from workbench.sim.conditions import Conditions
+from workbench.tasks.capabilities import is_arm, tunes_gains
 from workbench.tasks.task import Task
 from workbench.verdict.plants import Plants
 
@@ -73,9 +74,9 @@ def _advice(cures: dict[str, Cure], task: Task, tuned_robustly: bool) -> str:
     for cure in (Cure.LOWER, Cure.DAMP, Cure.STIFFEN):
         if joints := [joint for joint in cures if cures[joint] is cure]:
             steps.append(cure.value.format(joints=listed(joints)))
-    if Cure.STIFFEN in cures.values() and task.is_arm and task.feedforward == "none":
+    if Cure.STIFFEN in cures.values() and is_arm(task) and task.feedforward == "none":
         steps[-1] += ", or add feedforward=gravity"
-    if cures and not task.tunes_gains:
+    if cures and not tunes_gains(task):
         return "; ".join(steps or ["choose other gains"]) + _FIXED_GAINS
     if not steps or Cure.RETUNE in cures.values():
         steps.append(_retuning(tuned_robustly, _torn(cures)))

@@ -10,21 +10,35 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.errors import listed
 from workbench.parameters import Params
+from workbench.tasks.capabilities import is_arm
 from workbench.tasks.feasibility import shortfalls
 from workbench.tasks.task import Task
 from workbench.verdict.assumptions import assumptions_of
 from workbench.verdict.examination import Examination, Findings, examine
 from workbench.verdict.faults import Fault, reasons_for
 from workbench.verdict.limits import Limits
+from workbench.verdict.linear.margins import (
+    MARGIN_UNITS,
+    Margins,
+    has_margins,
+    left_out,
+    of_worst_joint,
+    worst,
+)
+from workbench.verdict.linear.poses import poses_for
+from workbench.verdict.linear.stable_ranges import lowest_control_rate, stable_rotor_scales
+from workbench.verdict.linear.worst_poses import worst_poses
 from workbench.verdict.manoeuvres import manoeuvres_for
-from workbench.verdict.margins import MARGIN_UNITS, has_margins, of_worst_joint, worst
 from workbench.verdict.plants import Corners, Plants
 from workbench.verdict.rules import Rules, task_faults
 from workbench.verdict.verdict import DELAYS, GAINS, ByJoint, Verdict
 from workbench.workers.executor import Executor, Lost
 
 Progress = Callable[[int, int], None]  # plants done, of how many
+_THIN_MARGINS = {*MARGIN_UNITS, "disk_margin", "rest error"}
+_NO_VERDICTS_SEED = 2**63 - 25
 
 
 class Judge:
@@ -47,7 +61,7 @@ class Judge:
         tuned_robustly: bool,
     ) -> None:
         self._task, self._plants, self._executor = task, plants, executor
-        self._corners = corners
+        self._params, self._corners = params, corners
         self._limits, self._tuned_robustly = limits, tuned_robustly
         self._job = functools.partial(
             Examination, dict(params), corners=corners, limits=limits, compiled=compiled
@@ -56,27 +70,48 @@ class Judge:
         self._centre = plants.centre
 
     @functools.cached_property
+    def poses(self) -> Array | None:
+        """Those at which the margins are taken, if there are any: the worst of the workspace."""
+        return worst_poses(self._task, self._params, self._corners) if self._is_linear else None
+
+    @property
+    def disk_margin(self) -> float:
+        """The least. An unstable loop has none left."""
+        if any(found.margins and found.margins.unstable for found in self.linear):
+            return 0.0
+        return min((found.disk_margin for found in self.linear if found.disk_margin), default=0.0)
+
+    @functools.cached_property
     def linear(self) -> list[Findings]:
         """The margins on every corner."""
         plants = self._corners.all if self._is_linear else ()
-        return list(self._examined([self._job(plant, margins=True) for plant in plants]))
+        return list(self._examined([self._job(plant, margins_at=self.poses) for plant in plants]))
 
     @functools.cached_property
     def at_corners(self) -> list[Findings]:
         """Those, and the task and every manoeuvre on the hardest corners."""
         plants = self._corners.hardest
-        count = len(manoeuvres_for(self._task, self._corners)) if self._task.is_arm else 0
+        count = len(manoeuvres_for(self._task, self._corners)) if is_arm(self._task) else 0
         jobs = [self._job(plant, episode=True) for plant in plants]
         jobs += [self._job(plant, manoeuvre=k) for plant in plants for k in range(count)]
         return [*self.linear, *self._examined(jobs)]
 
+    def broken_rules(self, count: int = 0) -> set[str]:
+        """On the corners, and on `count` drawn plants that no verdict draws."""
+        if not count:
+            return {fault.rule for found in self.at_corners for fault in found.faults}
+        baseline, *drawn = self._on_drawn(count, _NO_VERDICTS_SEED)
+        everything = [*self.at_corners, baseline, *drawn]
+        return {fault.rule for found in everything for fault in self._faults(found, baseline.cost)}
+
     def loop_metrics(self) -> dict[str, float]:
-        """The worst joint's margins, and the growth rate. Empty where there are none."""
+        """The worst joint's margins, and those of the whole loop. Empty where there are none."""
         margins = [each.margins for each in self.linear if each.margins]
         if not margins:
             return {}
         figures = of_worst_joint(worst([each.figures for each in margins]))
-        return figures | {"growth_rate": max(each.growth_rate for each in margins)}
+        growth_rate = max(each.growth_rate for each in margins)
+        return figures | {"growth_rate": growth_rate, "disk_margin": self.disk_margin}
 
     def verdict(
         self,
@@ -85,27 +120,15 @@ class Judge:
         thorough: bool,
         progress: Progress | None = None,
     ) -> Verdict:
-        """Each of `count` unseen plants gets the task, and one of the manoeuvres in turn."""
-        mild = self._job(
-            dataclasses.replace(self._centre, delay=0), episode=True, reports_cost=True
-        )
-        jobs = [
-            self._job(plant, episode=True, reports_cost=True, manoeuvre=k)
-            for k, plant in enumerate(self._plants.drawn(count, seed))
-        ]
-        findings = []
-        for found in self._examined([mild, *jobs]):
-            findings.append(found)
-            if progress:
-                progress(len(findings) - 1, count)
-        baseline, *unseen = findings
+        """On the corners, and on `count` plants that are drawn with `seed`."""
+        baseline, *unseen = self._on_drawn(count, seed, progress)
         everything = [*self.at_corners, baseline, *unseen]
-        reasons = task_faults(self._task, self._plants.ranges)
         faults = [
             (fault, found.plant)
             for found in everything
             for fault in self._faults(found, baseline.cost)
         ]
+        reasons = task_faults(self._task, self._plants.ranges)
         reasons += reasons_for(faults, self._task, self._plants, self._tuned_robustly)
 
         costs = [each.cost for each in unseen if each.cost is not None]
@@ -136,13 +159,62 @@ class Judge:
             ],
             assumptions=self._assumptions(),
         )
+        verdict = self._with_distances(verdict, margins)
         return self._with_tolerances(verdict) if thorough else verdict
+
+    def _on_drawn(self, count: int, seed: int, progress: Progress | None = None) -> list[Findings]:
+        """The task on a mild plant; then the task and one of the manoeuvres on each drawn one."""
+        mild = dataclasses.replace(self._centre, delay=0)
+        jobs = [self._job(mild, episode=True, reports_cost=True)]
+        for k, plant in enumerate(self._plants.drawn(count, seed)):
+            jobs.append(self._job(plant, episode=True, reports_cost=True, manoeuvre=k))
+        findings = []
+        for found in self._examined(jobs):
+            findings.append(found)
+            if progress:
+                progress(len(findings) - 1, count)
+        return findings
 
     def _assumptions(self) -> list[str]:
         lines = assumptions_of(self._task, self._plants)
+        if is_arm(self._task):
+            lines.append(self._poses_in_words())
+        if self._is_linear and (blocks := left_out(self._task, self._params, self._corners.light)):
+            lines.append(f"Margins: without {listed(blocks)}, for want of a linear model")
         if self._limits.changed:
             lines.append(f"Limits: {self._limits.changes_in_words}, in place of the usual ones")
         return lines
+
+    def _poses_in_words(self) -> str:
+        poses = poses_for(self._task, self._corners)
+        line = "Poses: the margins are the worst that a search of the whole workspace finds"
+        if not self._is_linear:
+            line = (
+                f"Poses: only the task's and {len(poses.holds)} others, as the loop has no margins"
+            )
+        if poses.unheld:
+            line += (
+                f". In {100 * poses.unheld:.2g} % of the workspace a drive cannot hold the "
+                "heaviest plant, and no manoeuvre goes there"
+            )
+        return line
+
+    def _with_distances(self, verdict: Verdict, margins: Sequence[Margins]) -> Verdict:
+        """With the worst pose, and how far the linear loop is from instability."""
+        if self.poses is None or not margins:
+            return verdict
+        pose = max(margins, key=lambda each: each.pole).pole_pose
+        if verdict.stable:
+            highest = max(margins, key=lambda each: each.figures["sensitivity_peak"].max())
+            pose = highest.peak_poses[highest.figures["sensitivity_peak"].argmax()]
+        task, params, corners = self._task, self._params, self._corners
+        return dataclasses.replace(
+            verdict,
+            worst_pose={j.name: float(q) for j, q in zip(task.robot.driven, pose, strict=True)},
+            disk_margin=self.disk_margin,
+            lowest_control_rate=lowest_control_rate(task, params, corners, self.poses),
+            stable_rotor_scales=stable_rotor_scales(task, params, corners, self.poses),
+        )
 
     def _with_tolerances(self, verdict: Verdict) -> Verdict:
         harm = {name: self._harm(name) for name in self._plants.ranges}
@@ -165,13 +237,12 @@ class Judge:
         """The last of `steps` up to which the mid-range plant is stable, and does the task and a
         step; None if the first is too much. A thin margin is no fault here."""
         plants = [dataclasses.replace(self._centre, **dict[str, Any]({name: s})) for s in steps]
-        jobs = [self._job(plant, episode=True, manoeuvre=0, margins=True) for plant in plants]
+        jobs = [
+            self._job(plant, episode=True, manoeuvre=0, margins_at=self.poses) for plant in plants
+        ]
         tolerated = None
         for step, found in zip(steps, self._examined(jobs), strict=True):
-            if {fault.rule for fault in self._faults(found, baseline)} - {
-                *MARGIN_UNITS,
-                "rest error",
-            }:
+            if {fault.rule for fault in self._faults(found, baseline)} - _THIN_MARGINS:
                 break
             tolerated = step
         return tolerated

@@ -10,10 +10,11 @@ from workbench.errors import WorkbenchError, listed
 from workbench.parameters import Params
 from workbench.sim.conditions import Conditions
 from workbench.tasks.task import Task
-from workbench.verdict.margins import linearised
+from workbench.verdict.linear.margins import linearised
 from workbench.verdict.requirements import MORE_IS_BETTER, Requirements
 
 PEAK_LIMIT = 2.0
+DISK_LIMIT = 0.25  # all gains may change at once by a factor of 1.29, or all phases by 14°
 _SCALE = {"rad": 1.0, "m": 0.1}  # of a limit that is written for a turning joint
 _REST_ERROR, _SAG = 0.005, 0.05  # rad: with an integral, and without one
 #: A tuning that required a looser limit on one of these has its verdict judged by that.
@@ -82,6 +83,10 @@ def limits_for(
         change(name, limit, only_loosen=False)
     if "joint_chatter" not in required.upper:
         of_robot["joint_chatter"] = 2 * of_robot["chatter"]
+    if "disk_margin" not in required.lower:  # whoever allows a higher peak has allowed for this
+        of_robot["disk_margin"] *= PEAK_LIMIT / of_joints["sensitivity_peak"].max(
+            initial=PEAK_LIMIT
+        )
     return Limits(of_joints, of_robot, changed)
 
 
@@ -106,7 +111,7 @@ def _usual_limits(
         "vibration": 0.01 * scale + 100 * unseen,  # no loop holds a joint stiller than it sees it
         "rest_error": rest_error * scale + plant.encoder_step,
     }
-    return of_joints, {"chatter": 0.1, "joint_chatter": 0.2}
+    return of_joints, {"chatter": 0.1, "joint_chatter": 0.2, "disk_margin": DISK_LIMIT}
 
 
 def _refuse_others(required: Requirements, figures: list[str]) -> None:

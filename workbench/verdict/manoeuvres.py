@@ -14,10 +14,12 @@ from workbench.robot.model import Robot
 from workbench.robot.nominal import inverse_dynamics
 from workbench.sim.conditions import Conditions
 from workbench.tasks.episode import Episode, passive_joints
+from workbench.tasks.loop import setup_for
+from workbench.tasks.simulation import simulate
 from workbench.tasks.task import Task
 from workbench.tasks.tracking import Tracking
+from workbench.verdict.linear.poses import pose_in_words, poses_for
 from workbench.verdict.plants import Corners
-from workbench.verdict.poses import poses_for
 
 REST_UNITS = {"rest_error": "rad", "effort_swing": "of the limit", "vibration": "rad/s"}
 
@@ -41,7 +43,9 @@ class Manoeuvre:
 
     def run(self, params: Params, plant: Conditions, compiled: bool) -> Episode:
         """Nothing shoves the robot, since it is to come to rest."""
-        return self._tracking.run(params, dataclasses.replace(plant, push=0.0), compiled=compiled)
+        return simulate(
+            self._tracking, params, dataclasses.replace(plant, push=0.0), compiled=compiled
+        )
 
     def at_rest(self, episode: Episode) -> dict[str, Array]:
         """For each of REST_UNITS, a value for each driven joint.
@@ -84,7 +88,9 @@ class Manoeuvre:
 def manoeuvres_for(task: Task, corners: Corners) -> list[Manoeuvre]:
     """A step, a swing that no task has, and a move to each of several poses."""
     robot, dt, poses = task.robot, task.timestep, poses_for(task, corners)
-    cautious = pid_design(dataclasses.replace(task.setup(corners.heavy), envelope=poses.envelope))
+    cautious = pid_design(
+        dataclasses.replace(setup_for(task, corners.heavy), envelope=poses.envelope)
+    )
     hold = float(np.clip(5 * (cautious["kp"] / cautious["ki"]).max(), *_HOLD_LASTS))
     # A robot that balances a passive joint must leave its reference to do so.
     is_rigid = not passive_joints(robot)
@@ -93,8 +99,9 @@ def manoeuvres_for(task: Task, corners: Corners) -> list[Manoeuvre]:
         Manoeuvre("an unseen motion", task, _swing(robot, task.poses[0], dt), hold, is_rigid),
     ]
     for pose in poses.holds:
-        place = ", ".join(f"{position:.2f}" for position in pose)
-        manoeuvres.append(Manoeuvre(f"a move to ({place})", task, _move(robot, pose, dt), hold))
+        manoeuvres.append(
+            Manoeuvre(f"a move to {pose_in_words(pose)}", task, _move(robot, pose, dt), hold)
+        )
     return manoeuvres
 
 

@@ -10,17 +10,22 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import WorkbenchError
+from workbench.robot.drive import QUANTITIES
+from workbench.robot.model import Robot
 from workbench.scenario.scenario import Scenario
-from workbench.sim.conditions import Conditions, Range
+from workbench.sim.conditions import IMPERFECTIONS, Conditions, Range
+from workbench.tasks.loop import setup_for
 
+# A range is an imperfection's, or that of a quantity of the drives, where each joint has its own.
 # A place in a range runs from 0 to 1: from light to heavy, from free to sticky, and for every
 # imperfection that is in neither list, such as those of the electronics, from mild to harsh.
 #: A heavy machine tracks worst, and a light one has the highest loop gain.
-LOADS = ["payload", "mass_scale"]
-FRICTIONS = ["friction_scale"]
+LOADS = ["payload", "mass_scale", "rotor_scale", "rotor_inertia"]
+FRICTIONS = ["friction_scale", "stiction"]
 #: These are harshest at the low end of their ranges.
-HARSH_WHEN_LOW = ["control_rate"]
+HARSH_WHEN_LOW = ["control_rate", "gear_stiffness", "gear_damping"]
 
+_ENDS: dict[float, str] = {0: "its lowest", 1: "its highest"}
 _FOR_TUNING: list[dict[str, float]] = [
     {"load": 1, "friction": 1, "others": 1},
     {"load": 0, "friction": 0, "others": 1},
@@ -44,19 +49,26 @@ class Corners:
     def of(cls, corners: Sequence[Conditions]) -> "Corners":
         """The first of `corners` has the slowest electronics."""
 
-        def ends(names: Sequence[str]) -> tuple[dict[str, Any], dict[str, Any]]:
-            values = {name: [getattr(each, name) for each in corners] for name in names}
-            return {n: min(values[n]) for n in names}, {n: max(values[n]) for n in names}
+        values = [_values_of(each) for each in corners]
+
+        def ends(names: Sequence[str]) -> tuple[dict[str, float], dict[str, float]]:
+            taken = {n: [each[n] for each in values] for n in names if n in values[0]}
+            return {n: min(taken[n]) for n in taken}, {n: max(taken[n]) for n in taken}
 
         light, heavy = ends(LOADS)
         free, sticky = ends(FRICTIONS)
         return cls(
             all=tuple(corners),
-            light=dataclasses.replace(corners[0], **light, **free),
-            heavy=dataclasses.replace(corners[0], **heavy, **free),
-            sticky=dataclasses.replace(corners[0], **heavy, **sticky),
-            light_and_sticky=dataclasses.replace(corners[0], **light, **sticky),
+            light=_changed(corners[0], light | free),
+            heavy=_changed(corners[0], heavy | free),
+            sticky=_changed(corners[0], heavy | sticky),
+            light_and_sticky=_changed(corners[0], light | sticky),
         )
+
+    @property
+    def extremes(self) -> list[Conditions]:
+        """The light plant and the heavy one, between which a linear loop's troubles lie."""
+        return list(dict.fromkeys([self.light, self.heavy]))
 
     @property
     def hardest(self) -> list[Conditions]:
@@ -65,27 +77,32 @@ class Corners:
 
 @dataclass(frozen=True, eq=False)
 class Plants:
-    """Every plant that differs from the `plain` one within the `ranges`."""
+    """Every plant that differs from the `plain` one within the `ranges`.
+
+    The range of a quantity of the drives is given from the least of any joint to the most.
+    """
 
     plain: Conditions
     ranges: Mapping[str, Range]
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Plants":
-        plants = cls(scenario.conditions, scenario.imperfections)
+        plants = cls(
+            scenario.conditions, scenario.imperfections | _drive_ranges(scenario.task.robot)
+        )
         for corner in plants.corners.all:
-            scenario.task.setup(corner)  # refuses a plant that cannot be simulated
+            setup_for(scenario.task, corner)  # refuses a plant that cannot be simulated
         return plants
 
     def at(self, places: Mapping[str, float]) -> Conditions:
         """The plain plant, with some imperfections at places from 0 to 1 in their ranges."""
-        values: dict[str, Any] = {}
+        values = {}
         for name, place in places.items():
-            start, end = self.ranges[name]
+            start, end = (0, 1) if name in QUANTITIES else self.ranges[name]
             if name in HARSH_WHEN_LOW:
                 start, end = end, start
             values[name] = start + place * (end - start)
-        return dataclasses.replace(self.plain, **values)
+        return _changed(self.plain, values)
 
     def range_of(self, name: str) -> Range:
         """Of any imperfection, whether it varies or not."""
@@ -97,15 +114,15 @@ class Plants:
 
     @functools.cached_property
     def corners(self) -> Corners:
-        """Every pairing of the ends of the ranges that shape a linear loop, the harshest first.
-
-        The electronics are slow or prompt as a whole.
-        """
+        """Every pairing of the ends of the loads and the friction, with all else at its harshest;
+        then the heavy plant and the light one with all else at its mildest."""
         ends = dict.fromkeys(LOADS, (1, 0)) | dict.fromkeys(FRICTIONS, (0, 1))
         plants = []
-        for others, *places in itertools.product((1, 0), *ends.values()):
+        for places in itertools.product(*ends.values()):
             own = dict(zip(ends, places, strict=True))
-            plants.append(self.at({name: own.get(name, others) for name in self.ranges}))
+            plants.append(self.at({name: own.get(name, 1) for name in self.ranges}))
+        for load in (1, 0):
+            plants.append(self.at({name: load if name in LOADS else 0 for name in self.ranges}))
         return Corners.of(list(dict.fromkeys(plants)))
 
     def for_tuning(self) -> list[Conditions]:
@@ -128,17 +145,40 @@ class Plants:
 
     def in_words(self, plant: Conditions) -> str:
         """A plant as the settings that make it."""
-        names = [
-            name
+        values, ideal = _values_of(plant), _values_of(Conditions())
+        settings = [
+            f"{name}={values[name]:.3g}"
             for name, (low, high) in self.ranges.items()
-            if low < high or getattr(plant, name) != getattr(Conditions(), name)
+            if name in ideal and (low < high or values[name] != ideal[name])
         ]
-        settings = " ".join(f"{name}={getattr(plant, name):.3g}" for name in names)
-        return f"the plant with {settings}" if names else "the ideal plant"
+        parts = [" ".join(settings)] if settings else []
+        for name, place in plant.drives:
+            where = _ENDS.get(place, f"{100 * place:.0f} % of its range")
+            parts.append(f"{name} at {where}")
+        return f"the plant with {' and '.join(parts)}" if parts else "the ideal plant"
+
+
+def _drive_ranges(robot: Robot) -> dict[str, Range]:
+    ranges = {}
+    for name in QUANTITIES:
+        if ends := [joint.ranges[name] for joint in robot.moving if name in joint.ranges]:
+            ranges[name] = min(low for low, _ in ends), max(high for _, high in ends)
+    return ranges
+
+
+def _values_of(plant: Conditions) -> dict[str, float]:
+    """Of each imperfection; and for each quantity of the drives, its place in their ranges."""
+    return {name: getattr(plant, name) for name in IMPERFECTIONS} | dict(plant.drives)
+
+
+def _changed(plant: Conditions, values: Mapping[str, float]) -> Conditions:
+    drives = dict(plant.drives) | {name: values[name] for name in values if name in QUANTITIES}
+    others: dict[str, Any] = {name: values[name] for name in values if name not in QUANTITIES}
+    return dataclasses.replace(plant, drives=tuple(sorted(drives.items())), **others)
 
 
 def require_imperfections(scenario: Scenario) -> None:
-    if not scenario.imperfections:
+    if not Plants.of(scenario).ranges:
         raise WorkbenchError(
             f"{scenario.name} declares no imperfections. Give its task `imperfections`, or add "
             "some such as --set delay=0:0.004."

@@ -8,15 +8,18 @@ from numbers import Real
 
 from workbench.errors import WorkbenchError, require_non_negative, unknown, warn
 from workbench.parameters import number
+from workbench.tasks.capabilities import is_arm
 from workbench.tasks.step_metrics import STEP_UNITS
 from workbench.tasks.task import Task
 from workbench.tasks.tracking import step_response
+from workbench.verdict.linear.margins import MARGIN_UNITS
 from workbench.verdict.manoeuvres import REST_UNITS
-from workbench.verdict.margins import MARGIN_UNITS
 
-LOOP_UNITS = MARGIN_UNITS | {"growth_rate": "1/s"} | REST_UNITS
+LINEAR_UNITS = MARGIN_UNITS | {"growth_rate": "1/s", "disk_margin": ""}
+LOOP_UNITS = LINEAR_UNITS | REST_UNITS
 
-_ONLY_LOWER = ("phase_margin_deg", "gain_margin_db")  # an upper limit on these is a slip
+#: An upper limit on one of these is a slip.
+_ONLY_LOWER = ("phase_margin_deg", "gain_margin_db", "disk_margin")
 MORE_IS_BETTER = (*_ONLY_LOWER, "bandwidth_hz", "speed", "distance", "travel", "fitness")
 _UNSTABLE = 100.0  # so that an unstable loop ranks below any that only misses its limits
 
@@ -54,7 +57,7 @@ class Requirements:
 
 def requirements_for(task: Task, given: Iterable[tuple[str, float | str]]) -> Requirements:
     """Checked limits, from numbers or texts such as "5%" and "80 ms". ">=45" is a lower limit."""
-    units = task.units | STEP_UNITS | (LOOP_UNITS if task.is_arm else {})
+    units = task.units | STEP_UNITS | (LOOP_UNITS if is_arm(task) else {})
     requirements = Requirements()
     for written, value in given:
         name = _name_of(written, task, units)

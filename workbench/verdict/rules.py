@@ -8,12 +8,15 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.sim.conditions import Conditions, Range
+from workbench.tasks.capabilities import is_arm
 from workbench.tasks.episode import Episode, passive_joints
 from workbench.tasks.feasibility import shortfalls
+from workbench.tasks.loop import setup_for
 from workbench.tasks.task import Task
 from workbench.verdict.faults import Cure, Fault
 from workbench.verdict.limits import Limits
-from workbench.verdict.margins import Margins
+from workbench.verdict.linear.margins import Margins
+from workbench.verdict.linear.poses import pose_in_words
 
 _FALLEN = {"rad": 1.0, "m": 0.25}  # a passive joint's travel
 _FAR = {"rad": 0.02, "m": 0.002}  # an RMS error below this is following, however small the motion
@@ -73,7 +76,10 @@ class Rules:
     def of_margins(self, margins: Margins) -> Iterator[Fault]:
         driven = [joint.name for joint in self.task.robot.driven]
         for joint, hertz in reversed(margins.unstable.items()):  # the fastest to grow is told
-            what = f"the loop is unstable (a pole at {margins.pole:.4g}, {hertz:.2g} Hz)"
+            what = (
+                f"the loop is unstable (a pole at {margins.pole:.4g}, {hertz:.2g} Hz) in the pose "
+                f"{pose_in_words(margins.pole_pose)}"
+            )
             cure: Cure | str = "drive the passive joint, or write a controller that observes it"
             if joint in driven:
                 cure = self._calm(driven.index(joint), hertz)
@@ -88,15 +94,25 @@ class Rules:
                 if name == "sensitivity_peak":
                     what = (
                         f"a sensitivity peak above {limits[i]:g} ({joint}'s is {values[i]:.3g}, "
-                        f"at {margins.peak_hz[i]:.2g} Hz)"
+                        f"at {margins.peak_hz[i]:.2g} Hz) in the pose "
+                        f"{pose_in_words(margins.peak_poses[i])}"
                     )
                 if name == "bandwidth_hz":
                     cure = Cure.STIFFEN
                 yield Fault(name, joint, what, cure, excess[i])
 
+    def of_disk_margin(self, margin: float) -> Iterator[Fault]:
+        """Joints that share a mode can each have a low peak, and still be near to shaking."""
+        limit = self.limits.of_robot["disk_margin"]
+        if margin < limit:
+            what = (
+                f"a disk margin of {margin:.2g}, below {limit:.2g}, for all loops changing at once"
+            )
+            yield Fault("disk_margin", None, what, Cure.RETUNE)
+
     def of_cost(self, cost: float, baseline: float) -> Iterator[Fault]:
         """An arm's error is judged joint by joint. Any other cost may only worsen so far."""
-        if baseline >= 0 and self.task.is_arm:
+        if baseline >= 0 and is_arm(self.task):
             return
         allowed = 10 * baseline if baseline >= 0 else baseline / 2
         if cost > allowed:
@@ -120,14 +136,14 @@ class Rules:
 
     def _calm(self, joint: int, hertz: float) -> Cure:
         """Trouble above the natural frequency comes of too much gain, and below, of too little."""
-        is_fast = 2 * math.pi * hertz > self.task.setup(self.plant).natural_frequency[joint]
+        is_fast = 2 * math.pi * hertz > setup_for(self.task, self.plant).natural_frequency[joint]
         return Cure.LOWER if is_fast else Cure.DAMP
 
 
 def task_faults(task: Task, ranges: Mapping[str, Range]) -> list[str]:
     """What is wrong whatever the parameters are."""
     reasons = [each.message for each in shortfalls(task.robot, task.trajectory) if each.serious]
-    if task.is_arm and ranges.get("payload", (0, 0))[1] > 0 and not _carries_tool(task):
+    if is_arm(task) and ranges.get("payload", (0, 0))[1] > 0 and not _carries_tool(task):
         reasons.append(
             f"no driven joint carries the payload, which is on {task.robot.tool}, so no plant "
             "tried it: name a link on a driven chain with --set tool=LINK"

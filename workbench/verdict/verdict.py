@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from workbench.display import Displayed
 from workbench.tasks.task import Task
+from workbench.verdict.linear.disk_margin import allowed_changes
 from workbench.verdict.requirements import unit_of
 from workbench.versions import RULES
 
@@ -52,11 +53,37 @@ class Verdict(Displayed):
     notes: list[str]
     assumptions: list[str] = field(default_factory=list)
     rules: int = RULES
+    # For a loop that can be linearised:
+    worst_pose: dict[str, float] = field(default_factory=dict)
+    disk_margin: float | None = None  # for all loops changing at once
+    lowest_control_rate: float | None = None  # Hz, at which it is stable
+    stable_rotor_scales: list[float] | None = None  # the least and the most, of the model's rotors
     # From a full check only. A margin is the largest step of DELAYS or GAINS that is tolerated.
     delay_margin: float | None = None
     gain_margin: float | None = None
     sensitivity: dict[str, float | None] = field(default_factory=dict)  # the most harmful first
     hurts_most: str | None = None
+
+    @property
+    def distances(self) -> list[str]:
+        """How far the parameters are from trouble, in sentences."""
+        lines = []
+        if self.disk_margin:
+            factor, degrees = allowed_changes(self.disk_margin)
+            lines.append(
+                f"The disk margin is {self.disk_margin:.2g}: all gains may change at once by a "
+                f"factor of {factor:.3g}, or all phases by {degrees:.0f}°"
+            )
+        if self.lowest_control_rate:
+            lowest = f"{self.lowest_control_rate:g} Hz"
+            lines.append(f"The loop is stable at control rates down to {lowest}")
+        if self.stable_rotor_scales:
+            least, most = self.stable_rotor_scales
+            lines.append(f"The loop is stable with {least:g} to {most:g} times the rotors' inertia")
+        if self.sensitivity:
+            delay, gain = self.tolerances
+            lines.append(f"On the mid-range plant the loop tolerates {delay}, and {gain}")
+        return lines
 
     @property
     def tolerances(self) -> tuple[str, str]:
@@ -89,6 +116,7 @@ class Verdict(Displayed):
         lines = [self.summary]
         lines += [f"- {reason}." for reason in self.reasons]
         lines += [f"Note: {note}." for note in self.notes]
+        lines += [f"{line}." for line in self.distances]
         lines.append("The verdict assumes:")
         lines += [f"  {line}." for line in self.assumptions]
         return "\n".join(lines)

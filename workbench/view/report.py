@@ -11,12 +11,13 @@ from workbench import __version__
 from workbench.errors import WorkbenchError, warn
 from workbench.files import scratch_folder, write_atomically
 from workbench.runs.run import Run
+from workbench.scenario.rotors import for_checking
 from workbench.tasks.episode import Episode
 from workbench.tasks.task import Task
 from workbench.tuning.check import stored_verdict, warning_about
 from workbench.tuning.confirmation import outcome_at_start
 from workbench.tuning.hardware.summary import summary
-from workbench.verdict.bode import bode_charts
+from workbench.verdict.linear.bode import bode_charts
 from workbench.verdict.plants import Plants
 from workbench.verdict.requirements import unit_of
 from workbench.verdict.verdict import HEADINGS, heading
@@ -92,11 +93,10 @@ def _drawings(
         title = "The cost landscape, interpolated between the finished trials"
         search += [Drawing("landscape", title, [title], partial(draw_landscape, history, run.plan))]
     charts = replay.scenario.task.charts(episode) if replay and episode else []
-    bode = (
-        bode_charts(replay.scenario.task, Plants.of(replay.scenario), replay.params)
-        if replay
-        else []
-    )
+    bode = []
+    if replay:
+        checked = for_checking(replay.scenario)  # as the verdict sees it
+        bode = bode_charts(checked.task, Plants.of(checked), replay.params)
     return {
         "bode": [Drawing.of(chart) for chart in bode],
         "charts": [Drawing.of(chart) for chart in charts],

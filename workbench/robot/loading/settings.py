@@ -17,6 +17,8 @@ Value = float | Range | str  # as text, a range is "1:2" or "1..2"
 PerJoint = Value | Mapping[str, Value]  # one for all, or by name; as text "a:20,b:5" or "20,b:5"
 
 ESTIMATE = "estimate"
+#: It changes nothing that a script gives, so a scenario can apply it to any finished task.
+ESTIMATING = {"rotor_inertia": ESTIMATE}
 
 
 @dataclass
@@ -37,7 +39,7 @@ def imposing(drives: Mapping[str, PerJoint]) -> Iterator[None]:
         yield
     finally:
         _imposed.reset(token)
-    if drives and not imposed.is_taken:
+    if drives and drives != ESTIMATING and not imposed.is_taken:
         raise WorkbenchError(
             f"{listed(drives)} cannot reach the robot, since the script's `build` does not load "
             "one. Call wb.load_robot within it."
@@ -51,7 +53,9 @@ def drive_settings(given: Mapping[str, PerJoint | None]) -> dict[str, PerJoint]:
     settings = {name: value for name, value in given.items() if value is not None}
     if imposed := _imposed.get():
         imposed.is_taken = True
-        settings |= imposed.drives
+        for name, value in imposed.drives.items():
+            if name not in settings or {name: value} != ESTIMATING:
+                settings[name] = value
     return settings
 
 

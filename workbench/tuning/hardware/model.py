@@ -13,10 +13,12 @@ from workbench.parameters import Parameter, Params, values_at
 from workbench.runs.run import MODEL_FOLDER, Run
 from workbench.verdict.examination import Examination, examine
 from workbench.verdict.limits import limits_for
+from workbench.verdict.linear.margins import has_margins
+from workbench.verdict.linear.poses import poses_for
+from workbench.verdict.linear.quick_margins import quick_growth_rate, quick_margins
+from workbench.verdict.linear.worst_poses import worst_poses
 from workbench.verdict.manoeuvres import manoeuvres_for
-from workbench.verdict.margins import has_margins, quick_growth_rate, quick_margins
 from workbench.verdict.plants import Plants
-from workbench.verdict.poses import poses_for
 
 _DANGERS = ("unstable", "sensitivity_peak", "oscillates", "fails")  # of the verdict's rules
 _RINGING = 3.0  # a sensitivity peak. The verdict's 2 would leave a robust result no room to move.
@@ -96,7 +98,9 @@ class Model:
         job = functools.partial(
             Examination, params, corners=corners, limits=limits, compiled=self._compiled
         )
-        yield from (job(plant, margins=True) for plant in corners.all)
+        if has_margins(task, params):
+            poses = worst_poses(task, params, corners)
+            yield from (job(plant, margins_at=poses) for plant in corners.all)
         count = len(manoeuvres_for(task, corners)) if task.is_arm and task.tunes_gains else 0
         for plant in corners.hardest:
             yield job(plant, episode=True)

@@ -9,9 +9,12 @@ from workbench.arrays import Array
 from workbench.parameters import Params, checked
 from workbench.sim.conditions import Conditions
 from workbench.tasks.simulation import simulate
-from workbench.verdict.bode import gain_and_phase
 from workbench.verdict.limits import limits_for
-from workbench.verdict.margins import FINE, has_margins, loop_of, margins_of, quick_growth_rate
+from workbench.verdict.linear.bode import gain_and_phase
+from workbench.verdict.linear.linear_loop import FINE
+from workbench.verdict.linear.margins import has_margins, margins_of
+from workbench.verdict.linear.poses import poses_for
+from workbench.verdict.linear.quick_margins import loop_of, quick_growth_rate
 from workbench.verdict.plants import Plants
 from workbench.verdict.rules import Rules
 from workbench.view.render.clip import Clip
@@ -59,7 +62,8 @@ class Analyser:
         params = checked(params, self._replay.scenario.parameters)
         if not has_margins(self._task, params):
             return Analysis(None)
-        margins = margins_of(self._task, params, plant, self._corners)
+        poses = poses_for(self._task, self._corners).bounding
+        margins = margins_of(self._task, params, plant, poses)
         faults = Rules(self._task, plant, self._limits).of_margins(margins)
         doubts = [fault.what for fault in faults]
         if quick_growth_rate(self._task, params, self._corners):

@@ -12,7 +12,7 @@ from workbench.scenario.scenario import Scenario
 from workbench.sim.conditions import IMPERFECTIONS
 from workbench.tasks.episode import Episode
 from workbench.tuning.check import warning_about
-from workbench.verdict.margins import MARGIN_UNITS
+from workbench.verdict.linear.margins import MARGIN_UNITS
 from workbench.verdict.verdict import HEADINGS, Verdict
 from workbench.view.convergence import History, draw_convergence
 from workbench.view.notebook.cell import Cell, Picture, Table
@@ -92,10 +92,9 @@ def _verdict(verdict: Verdict) -> Cell:
     cell.notes = [f"Note: {note}." for note in verdict.notes]
     if verdict.assumptions:
         cell.notes.append(f"What it assumed. {'. '.join(verdict.assumptions)}.")
+    cell.notes += [f"{line}." for line in verdict.distances]
     cell.tables.append(_joint_table(verdict))
     if verdict.sensitivity:
-        delay, gain = verdict.tolerances
-        cell.notes.append(f"On the mid-range plant the loop tolerates {delay}, and {gain}.")
         rows = [(n, "fails" if cost is None else cost) for n, cost in verdict.sensitivity.items()]
         cell.tables.append(Table("What hurts most", ["Imperfection", "Worst cost alone"], rows))
     if costs := sorted(cost for cost in verdict.costs if cost is not None):

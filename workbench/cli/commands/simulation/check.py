@@ -8,7 +8,9 @@ from workbench.cli.output import figure, progress_bar, say, table
 from workbench.cli.result import show_verdict
 from workbench.runs.parameter_file import load_run_or_scenario
 from workbench.runs.run import Run, is_run
+from workbench.scenario.rotors import for_checking
 from workbench.tuning.check import full_check, store_verdict, warn_if_fragile
+from workbench.verdict.plants import Plants
 
 
 def main(args: Namespace) -> dict[str, Any]:
@@ -32,16 +34,15 @@ def main(args: Namespace) -> dict[str, Any]:
         )
     if run and not args.require:
         verdict = store_verdict(run, verdict, best.number)
+    ranges = Plants.of(for_checking(scenario)).ranges
     table(
         ["Imperfection", "From", "To", "Worst cost with it alone"],
         [
-            (name, *scenario.imperfections[name], "fails" if cost is None else figure(cost))
+            (name, *ranges[name], "fails" if cost is None else figure(cost))
             for name, cost in verdict.sensitivity.items()
         ],
     )
     say(f"Hurts most: {verdict.hurts_most}")
-    delay, gain = verdict.tolerances
-    say(f"On the mid-range plant the loop tolerates {delay}, and {gain}.")
     show_verdict(verdict, scenario.task)
     if run and not args.require:
         warn_if_fragile(run, with_reasons=args.json)

@@ -5,6 +5,7 @@ from typing import Any
 
 from workbench.cli.commands.simulation.resume import finish
 from workbench.cli.output import say
+from workbench.scenario.rotors import for_robust_tuning
 from workbench.scenario.scenario import load
 from workbench.tuning.planning import plan_tuning
 from workbench.tuning.tune import start_run
@@ -13,6 +14,8 @@ from workbench.workers.launch import check_resources
 
 def main(args: Namespace) -> dict[str, Any]:
     scenario = load(args.scenario, **dict(args.set))
+    if args.robust or args.robust_cost:
+        scenario = for_robust_tuning(scenario)
     for line in scenario.task.description():
         say(line)
     plan = plan_tuning(

@@ -7,7 +7,8 @@ import pytest
 import workbench as wb
 from workbench.sim.conditions import Conditions
 from workbench.tasks.simulation import simulate
-from workbench.verdict.margins import margins_of
+from workbench.verdict.linear.margins import margins_of
+from workbench.verdict.linear.poses import poses_for
 from workbench.verdict.plants import Corners
 
 DT, ROTOR, LINK, DAMPING = 0.001, 1.0, 2.0, 3.0
@@ -21,7 +22,7 @@ def pid(kp, ki, kd):
 
 
 def margins(task, params, plant=PLANT):
-    return margins_of(task, params, plant, Corners.of([plant]))
+    return margins_of(task, params, plant, poses_for(task, Corners.of([plant])).bounding)
 
 
 def oracle(params, side):

@@ -7,6 +7,7 @@ loop is cut where the controller's command leaves for the drive.
 import functools
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,8 +28,10 @@ from workbench.sim.linear_arm import LinearArm
 from workbench.tasks.capabilities import known_law
 from workbench.tasks.loop import loop_for, setup_for
 from workbench.tasks.task import Task
-from workbench.verdict.matrices import inverses, sensitivities
+from workbench.verdict.linear.matrices import inverses, sensitivities
 
+COARSE, FINE = 96, 400  # frequencies: for a search, and for a verdict
+_BATCH = 1_000_000  # complex numbers in one response
 _LOWEST = 0.2  # rad/s, or less for a very slow controller
 _MEASURED = "q_measured", "qd_measured"  # the inputs of the controller's blocks
 _OF_DRIVE = "demand", "q", "qd", "twist", "twist_rate", "twist_acceleration"  # and of the drive's
@@ -51,7 +54,7 @@ class LoopModel:
         return -frequency_response(self.controller, _MEASURED, "command", loop.driven, loop.z)
 
     def sensitivity(self) -> Array:
-        """The diagonal of (I + C·P)⁻¹, complex: (usual poses, driven, frequencies).
+        """The diagonal of (I + C·P)⁻¹, complex: (poses, driven, frequencies).
 
         It is 1 / (1 + L), where L is a joint's loop, cut at its drive, with the others closed.
         """
@@ -59,7 +62,7 @@ class LoopModel:
         return sensitivities(on_position, on_velocity, *self.arm.response)
 
     def sensitivity_matrix(self) -> Array:
-        """All of (I + C·P)⁻¹, complex: (usual poses, driven, driven, frequencies)."""
+        """All of (I + C·P)⁻¹, complex: (poses, driven, driven, frequencies)."""
         on_position, on_velocity = self.controller_response()[:, :, None]
         position, velocity = self.arm.response
         identity = np.eye(self.arm.loop.driven)[..., None]
@@ -79,26 +82,23 @@ class LoopModel:
 
 
 class LinearLoop:
-    """One plant, ready for any parameters.
+    """One plant at some `poses`, ready for any parameters.
 
-    It has a response at `points` frequencies for the `usual` poses, and poles for those and then
-    the `extreme` ones.
+    `points` are the frequencies of a response in rad/s, or their number up to the Nyquist one.
     """
 
-    def __init__(
-        self, task: Task, plant: Conditions, usual: Array, extreme: Array, points: int
-    ) -> None:
+    def __init__(self, task: Task, plant: Conditions, poses: Array, points: int | Array) -> None:
         self.task, self.plant, self.setup = task, plant, setup_for(task, plant)
-        self.poses, self.usual = np.vstack([usual, extreme]), slice(len(usual))
-        self.driven = len(task.robot.driven)
+        self.poses, self.driven = poses, len(task.robot.driven)
         self.steps_per_update = plant.steps_per_update(task.timestep)
         self.timestep = plant.physics_step(task.timestep)
         friction = plant.friction_scale * self.setup.friction_damping
         self.arm = LinearArm.at(task.robot, self.poses, self.timestep, plant, friction)
         self.mobility = np.linalg.inv(self.arm.mass)
         nyquist = math.pi / self.setup.dt
-        #: In rad/s, up to the Nyquist frequency.
-        self.frequencies = np.geomspace(min(_LOWEST, nyquist / 3000), nyquist, points)
+        if isinstance(points, int):
+            points = np.geomspace(min(_LOWEST, nyquist / 3000), nyquist, points)
+        self.frequencies = points
         self.z = np.exp(1j * self.frequencies * self.setup.dt)
         of_drive = tuple(kind for kind in task.blocks if not kind.stage.is_sampled)
         self._tuned_in_drive = [each.name for each in parameters_of(of_drive, self.setup)]
@@ -118,6 +118,16 @@ class LinearLoop:
             self._arms = {drive: [DrivenArm(self, model) for model in models]}
         controllers = _choices([block for block in blocks if block.stage.is_sampled])
         return [LoopModel(each, arm) for each in controllers for arm in self._arms[drive]]
+
+
+def loops_at(
+    task: Task, plant: Conditions, poses: Array, points: int | Array
+) -> Iterator[LinearLoop]:
+    """The loop at a few of the `poses` at a time, to spare memory."""
+    count = points if isinstance(points, int) else len(points)
+    size = max(1, _BATCH // (count * len(task.robot.moving) ** 2))
+    for first in range(0, len(poses), size):
+        yield LinearLoop(task, plant, poses[first : first + size], points)
 
 
 class DrivenArm:
@@ -149,10 +159,7 @@ class DrivenArm:
         """From demands to the positions that the encoders read, at the rate of the physics."""
         arm, n = self.loop.arm, self.loop.driven
         rate = (1 - 1 / z) / self.loop.timestep
-        rigidity = (
-            arm.mass[self.loop.usual, ..., None] * (z * rate**2)
-            + self._stiffness[self.loop.usual, ..., None]
-        )
+        rigidity = arm.mass[..., None] * (z * rate**2) + self._stiffness[..., None]
         rigidity += np.diag(arm.damping)[..., None] * rate
         by_demand, by_q, by_twist = self._drive_response("effort", z, rate)
         rigidity[:, range(n), range(n)] -= by_q

@@ -8,10 +8,10 @@ from workbench.arrays import Array
 from workbench.charts import Band, Chart, Line, Panel
 from workbench.parameters import Params
 from workbench.tasks.task import Task
-from workbench.verdict.linear_loop import LinearLoop
-from workbench.verdict.margins import has_margins
+from workbench.verdict.linear.linear_loop import LinearLoop, loops_at
+from workbench.verdict.linear.margins import has_margins
+from workbench.verdict.linear.poses import poses_for
 from workbench.verdict.plants import Plants
-from workbench.verdict.poses import poses_for
 
 _POINTS = 160
 _FLOOR = -360  # of a phase, which a delay takes ever lower
@@ -23,10 +23,9 @@ def bode_charts(task: Task, plants: Plants, params: Params) -> list[Chart]:
     if not has_margins(task, params):
         return []
     corners = plants.corners
-    usual = poses_for(task, corners).usual
-    centre = plants.centre
-    loops = [LinearLoop(task, each, usual, usual[:0], _POINTS) for each in (centre, *corners.all)]
-    omega = min((loop.frequencies for loop in loops), key=max)[:-1]
+    poses, shown = poses_for(task, corners).bounding, (plants.centre, *corners.all)
+    loops = (loop for plant in shown for loop in loops_at(task, plant, poses, _POINTS))
+    omega = LinearLoop(task, corners.light, poses[:1], _POINTS).frequencies[:-1]  # the slowest rate
     gains, phases = [], []
     for loop in loops:
         for model in loop.models(params):

@@ -8,7 +8,12 @@ import pytest
 
 import workbench as wb
 from workbench.sim.conditions import Conditions
-from workbench.verdict.margins import FINE, loop_of, margins_of, quick_growth_rate, quick_margins
+from workbench.verdict.linear.linear_loop import FINE
+from workbench.verdict.linear.margins import (
+    margins_of,
+)
+from workbench.verdict.linear.poses import poses_for
+from workbench.verdict.linear.quick_margins import loop_of, quick_growth_rate, quick_margins
 from workbench.verdict.plants import Corners
 
 DT, MASS, DAMPING = 0.001, 2.0, 3.0
@@ -17,7 +22,7 @@ CASCADE = {"position_gain.rail": 20.0, "velocity_gain.rail": 150.0, "integral_ga
 
 
 def margins(task, params, plant):
-    return margins_of(task, params, plant, Corners.of([plant]))
+    return margins_of(task, params, plant, poses_for(task, Corners.of([plant])).bounding)
 
 
 @pytest.fixture
@@ -183,7 +188,8 @@ def test_a_searchs_quick_margins_are_those_of_the_verdict():
     light, heavy = (Conditions(mass_scale=m, delay=0.002) for m in (0.8, 1.2))
     corners = Corners.of([heavy, light])
     full = [
-        margins_of(puma.task, puma.defaults, plant, corners).figures for plant in (light, heavy)
+        margins_of(puma.task, puma.defaults, plant, poses_for(puma.task, corners).bounding).figures
+        for plant in (light, heavy)
     ]
     quick = quick_margins(puma.task, puma.defaults, corners, ["phase_margin_deg"])
     for name, pick in ("sensitivity_peak", np.max), ("phase_margin_deg", np.min):

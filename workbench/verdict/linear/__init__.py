@@ -1,0 +1,1 @@
+"""An arm's loop, linearised: its worst poses, its poles and its margins."""
