@@ -49,3 +49,18 @@ def test_limits_that_allow_no_motion(arm, cli):
     error = cli.error("excite", arm, "--out", "m.csv", "--budget", 5, "--set", "effort=0.001")
     assert "gravity and friction" in error
     assert "1 at the most" in cli.error("excite", arm, "--out", "m.csv", "--set", "speed=2")
+
+
+def test_a_sweep_shakes_one_joint_at_a_time_through_its_band(arm, cli):
+    cli.json("excite", arm, "--out", "sweep.csv", "--set", "sweep=2:50", "--set", "duration=4")
+
+    robot = wb.load_robot(arm)
+    motion = wb.read_trajectory("sweep.csv", robot, 0.001)
+    assert np.abs(inverse_dynamics(robot, motion.q, motion.qd, motion.qdd)).max() <= 0.7 * 50
+    elbows_turn = motion.qdd[8010:]
+    assert np.abs(elbows_turn[:, :2]).max() < 1e-6
+    power = np.abs(np.fft.rfft(elbows_turn[:, 2], 4000)) ** 2
+    five_to_ten, thirty_to_forty, beyond = power[20:40], power[120:160], power[240:]
+    assert min(five_to_ten.min(), thirty_to_forty.min()) > 1000 * beyond.max()
+    assert "LOW:HIGH" in cli.error("excite", arm, "--out", "m.csv", "--set", "sweep=50:2")
+    assert "timestep" in cli.error("excite", arm, "--out", "m.csv", "--set", "sweep=2:500")

@@ -1,6 +1,6 @@
 """The fit to a log of positions and efforts, by least squares on the equations of motion."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +11,15 @@ from workbench.fitting.diagnosis.checks import require_motion, warn_of_still_joi
 from workbench.fitting.diagnosis.diagnose import diagnose
 from workbench.fitting.effort_result import EffortFit
 from workbench.fitting.electronics import command_lead, electronic_ranges, total_delay
+from workbench.fitting.gears.charts import response_panels
+from workbench.fitting.gears.findings import (
+    fitted_gear,
+    inertia_equations,
+    reconciled,
+    rigid_cutoff,
+    shaken,
+)
+from workbench.fitting.gears.survey import Gear, Survey
 from workbench.fitting.least_squares.estimate import Estimate, estimate
 from workbench.fitting.least_squares.findings import SIGMAS, findings, with_untold_restored
 from workbench.fitting.least_squares.regressor import MASS
@@ -20,11 +29,11 @@ from workbench.fitting.logs.log import Log
 from workbench.fitting.logs.reading import NAMING
 from workbench.fitting.logs.samples import Samples, choose_cutoff, samples_of
 from workbench.fitting.problem import Problem
-from workbench.fitting.validation import Prediction, supported_ranges
+from workbench.fitting.validation import Prediction, held_out, supported_ranges
 from workbench.robot.load import Names
+from workbench.robot.model import Robot
 
 _POOR = 0.5  # a joint's error
-_HELD_OUT = 0.25  # of the motion, at its end
 _STEPS = 4
 
 
@@ -38,8 +47,12 @@ def fit_efforts(problem: Problem) -> EffortFit:
 
     problem.progress(1, _STEPS, "checking")
     _check_efforts([*logs, *validation_logs])
-    cutoff = choose_cutoff(logs) if problem.cutoff is None else problem.cutoff
-    require_positive(cutoff=cutoff)
+    usual_cutoff = choose_cutoff(logs) if problem.cutoff is None else problem.cutoff
+    require_positive(cutoff=usual_cutoff)
+    survey = Survey(model, logs, has_gravity=bool(unknowns.gravity.any()))
+    gears = survey.gears(model, usual_cutoff)
+    cutoff = problem.cutoff or min(usual_cutoff, rigid_cutoff(gears))
+    logs, validation_logs = shaken(logs, gears), shaken(validation_logs, gears)
     for log in [*logs, *validation_logs]:
         own = samples_of(model, [log], cutoff)
         require_motion(own, log.name)
@@ -51,26 +64,33 @@ def fit_efforts(problem: Problem) -> EffortFit:
     shift = lead.value if lead else 0.0
     samples = samples_of(model, logs, cutoff, shift)
     warn_of_still_joints(model, samples, logs)
-    result, sigma = _solve(unknowns, samples, free)
+    if gears:  # again, once the links' efforts are better known
+        slow = _robot_from(unknowns, samples, free, {})
+        first = _robot_from(unknowns, samples, free, reconciled(gears, slow))
+        gears = reconciled(survey.gears(first, usual_cutoff), slow)
+    result, sigma = _solve(unknowns, samples, free, gears)
     if validation_logs:
         unseen, judged = samples_of(model, validation_logs, cutoff, shift), result
     else:
-        share = np.cumsum(samples.usable.sum(axis=1)) / samples.usable.sum()
-        unseen = samples[share > 1 - _HELD_OUT]
-        judged, _ = _solve(unknowns, samples[share <= 1 - _HELD_OUT], free)
+        seen, unseen = held_out(samples)
+        judged, _ = _solve(unknowns, seen, free, gears)
     fitted = Prediction.of(unknowns, samples, result.theta)
     validation = Prediction.of(unknowns, unseen, judged.theta)
 
     problem.progress(3, _STEPS, "finding the delay")
-    delay = total_delay(find_delay(model, logs), lead)
-    ranges = supported_ranges(unknowns, result, validation) | electronic_ranges(logs, delay)
+    sensed = [_as_sensed(log, model) for log in logs]
+    delay = total_delay(find_delay(model, sensed), lead)
+    ranges = supported_ranges(unknowns, result, validation) | electronic_ranges(sensed, delay)
     imperfections = {"payload": (0.0, 0.0), **model.imperfections, **ranges}
-    better = file.as_simulated(unknowns.robot_at(result.theta))
+    better = unknowns.robot_at(result.theta)
+    geared = [fitted_gear(better, i, gear) for i, gear in gears.items() if "gears" in free]
+    better = better.with_joints(gear.joint for gear in geared)
+    parameters = {name: found for gear in geared for name, found in gear.parameters.items()}
     fitted_offsets = unknowns.of_drives(result.theta)[-1].tolist()
     outcome = EffortFit(
-        robot=replace(better, imperfections=imperfections),
+        robot=replace(file.as_simulated(better), imperfections=imperfections),
         original=file.robot,
-        parameters=findings(unknowns, result, sigma),
+        parameters=parameters | findings(unknowns, result, sigma),
         effort_offsets=dict(zip(names, fitted_offsets, strict=True)),
         error_before=fitted.errors().before,
         error_after=fitted.errors().after,
@@ -83,9 +103,20 @@ def fit_efforts(problem: Problem) -> EffortFit:
         regularization=result.regularization,
         fitted=fitted,
         validation=validation,
+        notes=tuple(gear.note for gear in geared if gear.note),
+        resonances={gear.joint.name: gear.model for gear in geared if gear.model},
+        responses=lambda: response_panels(survey, better, gears),
     )
     _warn_of_poor_result(outcome)
     return outcome
+
+
+def _as_sensed(log: Log, robot: Robot) -> Log:
+    """With the positions that the controller saw."""
+    if log.q_motor is None:
+        return log
+    on_motor = [joint.encoder == "motor" for joint in robot.driven]
+    return replace(log, q=np.where(on_motor, log.q_motor, log.q))
 
 
 def _check_efforts(logs: Sequence[Log]) -> None:
@@ -110,7 +141,15 @@ def _free_terms(only: Names) -> set[str]:
     return {term for word in words for term in GROUPS[word]}
 
 
-def _solve(unknowns: Unknowns, samples: Samples, free: set[str]) -> tuple[Estimate, Array]:
+def _robot_from(
+    unknowns: Unknowns, samples: Samples, free: set[str], gears: Mapping[int, Gear]
+) -> Robot:
+    return unknowns.robot_at(_solve(unknowns, samples, free, gears)[0].theta)
+
+
+def _solve(
+    unknowns: Unknowns, samples: Samples, free: set[str], gears: Mapping[int, Gear]
+) -> tuple[Estimate, Array]:
     """The estimate, and the prior σ that it started from."""
     regressor, sigma = unknowns.regressor(samples), unknowns.prior_sigma(samples, free)
     if not sigma.any():
@@ -118,9 +157,10 @@ def _solve(unknowns: Unknowns, samples: Samples, free: set[str]) -> tuple[Estima
             f"No joint moves the tool, {unknowns.robot.tool}, so there is no payload to fit. Name "
             "the link that carries it with --set tool=LINK."
         )
-    result = estimate(unknowns, samples, regressor, sigma)
+    known = list(inertia_equations(unknowns, gears)) if "rotor_inertia" in free else []
+    result = estimate(unknowns, samples, regressor, sigma, known)
     if {"links", "payload"} <= free and not _shows_payload(unknowns, result):
-        return _solve(unknowns, samples, free - {"payload"})
+        return _solve(unknowns, samples, free - {"payload"}, gears)
     return with_untold_restored(unknowns, result, sigma), sigma
 
 

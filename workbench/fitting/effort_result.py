@@ -1,11 +1,14 @@
 """The result of a fit to efforts, and its pictures."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from workbench.charts import Chart, Line, Panel
+from workbench.fitting.gears.charts import RESPONSE_NOTE
+from workbench.fitting.gears.two_mass import TwoMass
 from workbench.fitting.result import Errors, Fit, Section
 from workbench.fitting.validation import Prediction
 from workbench.robot.model import Joint
@@ -27,6 +30,8 @@ class EffortFit(Fit):
     regularization: float
     fitted: Prediction = field(repr=False)
     validation: Prediction = field(repr=False)
+    resonances: Mapping[str, TwoMass] = field(repr=False)  # of the joints that show one
+    responses: Callable[[], list[Panel]] = field(repr=False)  # which only a report needs
 
     def error_text(self, error: float) -> str:
         return "–" if np.isnan(error) else f"{error:.1%}"
@@ -38,7 +43,15 @@ class EffortFit(Fit):
         }
 
     def details(self) -> dict[str, Any]:
-        return {"cutoff": self.cutoff, "pull": self.regularization}
+        resonances = {
+            joint: {
+                "resonance_hz": model.resonance,
+                "antiresonance_hz": model.antiresonance,
+                "damping_ratio": model.damping_ratio,
+            }
+            for joint, model in self.resonances.items()
+        }
+        return {"cutoff": self.cutoff, "pull": self.regularization, "resonances": resonances}
 
     def sections(self) -> list[Section]:
         panels = []
@@ -51,7 +64,11 @@ class EffortFit(Fit):
             "stands still or its effort is clipped. Measured friction is the effort less the rest "
             "of the fitted model."
         )
-        return [Section(Chart("efforts", "Efforts and friction", panels, columns=3), note)]
+        sections = [Section(Chart("efforts", "Efforts and friction", panels, columns=3), note)]
+        if responses := self.responses():
+            chart = Chart("responses", "Frequency responses", responses, columns=3)
+            sections.append(Section(chart, RESPONSE_NOTE))
+        return sections
 
     @property
     def _joints(self) -> list[Joint]:

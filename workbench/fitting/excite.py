@@ -6,6 +6,7 @@ number times the size of the errors that a fit would leave.
 """
 
 import csv
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -16,9 +17,12 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, require_positive
 from workbench.files import write_atomically
+from workbench.fitting.allowance import Allowance
 from workbench.fitting.least_squares.unknowns import Unknowns, rms
 from workbench.fitting.logs.samples import Samples
 from workbench.fitting.robot_file import RobotFile
+from workbench.fitting.sweep import CAUTION as SWEEP_CAUTION
+from workbench.fitting.sweep import Band, band_of, fade, sweep_of
 from workbench.motion.trajectory import Trajectory, sample_times
 from workbench.optimize import minimize
 from workbench.robot.load import Names
@@ -33,7 +37,6 @@ CAUTION = (
 
 _HERTZ = np.geomspace(0.08, 1.0, 4)
 _FADE = 2.0  # s
-_TOP_SPEED = {"rad": 4.0, "m": 1.0}  # whatever the file allows, since many give a mere placeholder
 _CHARGE = 10.0  # for a limit that is exceeded by its own size
 _FAINT = 0.02  # of the best shown sum of parameters; no motion is likely to show a fainter one
 _SAMPLES = 150  # of a candidate
@@ -49,9 +52,10 @@ class Excitation:
     robot: Robot = field(repr=False)
     trajectory: Trajectory = field(repr=False)
     efforts: Array = field(repr=False)  # (rows, driven), by the model
-    condition: float
-    condition_before: float
+    condition: float | None  # none for a sweep
+    condition_before: float | None
     out: Path | None
+    caution: str
 
 
 def excite(
@@ -62,7 +66,8 @@ def excite(
     travel: float = 0.7,
     speed: float = 0.5,
     effort: float = 0.7,
-    timestep: float = 0.005,
+    timestep: float | None = None,
+    sweep: Band | None = None,
     budget: int = 1000,
     seed: int = 0,
     optimizer: str = "pso",
@@ -76,7 +81,12 @@ def excite(
 
     `travel`, `speed` and `effort` are the shares of each joint's range and limits that it may use.
     The robot does not touch itself, but its surroundings are unknown: check them.
+
+    With `sweep`, as "1:100" in Hz, each joint in turn is shaken for `duration` seconds by a sine of
+    rising frequency, to show its gear. The usual `timestep` is 0.005 s, or 0.001 s for that.
     """
+    if timestep is None:
+        timestep = 0.005 if sweep is None else 0.001
     require_positive(travel=travel, speed=speed, effort=effort)
     if max(travel, speed, effort) > 1:
         raise WorkbenchError("travel, speed and effort are shares of the limits: 1 at the most.")
@@ -86,45 +96,37 @@ def excite(
         raise WorkbenchError(f"The motion is a CSV file: end the name {out} with .csv.")
     if not isinstance(robot, Robot):
         robot = RobotFile(robot, joints=joints, tool=tool, xacro_args=xacro_args, mass=mass).robot
-    t = sample_times(duration + timestep, timestep)
-    design = _Design(robot, float(t[-1]), travel, speed, effort)
-
-    tried = 0
-
-    def cost(x: Array) -> float:
-        nonlocal tried
-        tried += 1
-        if progress:
-            progress(tried, budget)
-        return design.cost(x)
-
-    bounds = [(-1, 1)] * design.dimension
-    best = minimize(cost, bounds, optimizer, budget=budget, seed=seed, x0=design.start).x
-    trajectory = design.within_limits(best, t)
+    allowance = Allowance.of(robot, travel, speed, effort)
+    condition = condition_before = None
+    if sweep is None:
+        t = sample_times(duration + timestep, timestep)
+        design = _Design(robot, float(t[-1]), allowance)
+        trajectory = design.within_limits(design.best(optimizer, budget, seed, progress), t)
+        condition = design.quality(trajectory)[0]
+        condition_before = float(np.median([design.quality(m)[0] for m in design.random_motions]))
+    else:
+        trajectory = sweep_of(robot, band_of(sweep, timestep), duration, timestep, allowance)
     if out is not None:
         _write(Path(out), robot, trajectory)
     return Excitation(
-        robot,
-        trajectory,
-        inverse_dynamics(robot, trajectory.q, trajectory.qd, trajectory.qdd),
-        design.quality(trajectory)[0],
-        float(np.median([design.quality(each)[0] for each in design.random_motions])),
-        None if out is None else Path(out),
+        robot=robot,
+        trajectory=trajectory,
+        efforts=inverse_dynamics(robot, trajectory.q, trajectory.qd, trajectory.qdd),
+        condition=condition,
+        condition_before=condition_before,
+        out=None if out is None else Path(out),
+        caution=CAUTION if sweep is None else f"{CAUTION} {SWEEP_CAUTION}",
     )
 
 
 class _Design:
     """Motions as points x in [-1, 1]: for each joint its centre, its size and its sines."""
 
-    def __init__(
-        self, robot: Robot, duration: float, travel: float, speed: float, effort: float
-    ) -> None:
+    def __init__(self, robot: Robot, duration: float, allowance: Allowance) -> None:
         joints = robot.driven
         self._robot, self._duration, self._unknowns = robot, duration, Unknowns(robot)
-        lower, upper = np.transpose([joint.span for joint in joints])
-        self._middle, self._room = (lower + upper) / 2, travel * (upper - lower) / 2
-        self._speed = speed * np.array([min(j.speed, _TOP_SPEED[j.unit]) for j in joints])
-        self._effort = effort * np.array([joint.effort for joint in joints])
+        self._middle, self._room = allowance.middle, allowance.room
+        self._speed, self._effort = allowance.speed, allowance.effort
         detuning = 1 + 0.3 * np.arange(len(joints)) / len(joints)  # so that no two move alike
         self._omega = 2 * np.pi * np.outer(detuning, np.maximum(_HERTZ, _HERTZ**0.3 / duration))
         self.dimension = len(joints) * (2 + 2 * len(_HERTZ))
@@ -148,6 +150,19 @@ class _Design:
         scale = np.where(rms(rows) > 1e-8 * rms(rows).max(), 1 / rms(rows).clip(1e-30), 0)
         _, sizes, directions = np.linalg.svd(rows * scale, full_matrices=False)
         self._sums = scale[:, None] * directions[sizes > _FAINT * sizes[0]].T
+
+    def best(
+        self, optimizer: str, budget: int, seed: int, progress: Callable[[int, int], None] | None
+    ) -> Array:
+        tried = itertools.count(1)
+
+        def cost(x: Array) -> float:
+            if progress:
+                progress(next(tried), budget)
+            return self.cost(x)
+
+        bounds = [(-1, 1)] * self.dimension
+        return minimize(cost, bounds, optimizer, budget=budget, seed=seed, x0=self.start).x
 
     def cost(self, x: Array) -> float:
         """The logarithm of the condition number times the error, and a charge for broken limits."""
@@ -193,12 +208,13 @@ class _Design:
         omega = np.tile(self._omega, 2)
         phase = omega * t[:, None, None] + np.repeat([0, np.pi / 2], len(_HERTZ))
         wave, slope, bend = np.sin(phase) / omega, np.cos(phase), -np.sin(phase) * omega
-        fade, rate, change = _fade(t, self._duration)[:, :, None, None]
+        length = min(_FADE, self._duration / 2)
+        size, rate, change = fade(t, self._duration, length)[:, :, None, None]
         return np.stack(
             [
-                fade * wave,
-                fade * slope + rate * wave,
-                fade * bend + 2 * rate * slope + change * wave,
+                size * wave,
+                size * slope + rate * wave,
+                size * bend + 2 * rate * slope + change * wave,
             ]
         )
 
@@ -224,15 +240,6 @@ class _Design:
         rows = (regressor * self._weights).reshape(-1, regressor.shape[2]) @ self._sums
         information = np.linalg.eigvalsh(rows.T @ rows / len(rows)).clip(1e-12)
         return math.sqrt(information[-1] / information[0]), math.sqrt(np.sum(1 / information))
-
-
-def _fade(t: Array, duration: float) -> Array:
-    """From 0 to 1 and back, with two derivatives that start and end at 0: (3, t)."""
-    length = min(_FADE, duration / 2)
-    rising = np.polynomial.Polynomial([0, 0, 0, 10, -15, 6])
-    share = (np.minimum(t, duration - t) / length).clip(0, 1)
-    rate = np.where(t < duration / 2, 1, -1) / length
-    return np.stack([rising.deriv(order)(share) * rate**order for order in range(3)])
 
 
 def _write(path: Path, robot: Robot, motion: Trajectory) -> None:

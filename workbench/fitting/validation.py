@@ -13,6 +13,8 @@ from workbench.fitting.logs.samples import Samples
 from workbench.fitting.result import Errors
 from workbench.sim.conditions import Range
 
+_HELD_OUT = 0.25  # of the motion
+_MOST_HELD_OUT = 0.45  # of any one joint's
 _NARROWEST = 0.01
 _WIDEST = {"mass_scale": 0.5, "friction_scale": 1.0}
 _POSES = 200
@@ -48,6 +50,20 @@ class Prediction:
 
     def norm(self, efforts: Array, joint: int | slice = slice(None)) -> float:
         return float(np.linalg.norm((efforts * self.samples.usable)[:, joint]))
+
+
+def held_out(samples: Samples) -> tuple[Samples, Samples]:
+    """Those to fit on, and the last quarter of the motion to judge by.
+
+    Where joints move in turn, that would hide some from the fit: then it is each one's own quarter.
+    """
+    counts = samples.usable.sum(axis=0)
+    late = np.cumsum(samples.usable.sum(axis=1)) / counts.sum() > 1 - _HELD_OUT
+    if (samples.usable[late].sum(axis=0) <= _MOST_HELD_OUT * counts).all():
+        return samples[~late], samples[late]
+    own = samples.usable & (np.cumsum(samples.usable, axis=0) > (1 - _HELD_OUT) * counts)
+    seen, unseen = replace(samples, usable=samples.usable & ~own), replace(samples, usable=own)
+    return seen, unseen[own.sum(axis=1) > 0]
 
 
 def supported_ranges(

@@ -18,7 +18,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import LogLocator, NullLocator
 from PIL import Image
 
 from workbench.arrays import Array
@@ -157,6 +157,8 @@ def _draw_panel(grid: PanelGrid, axes: Axes, panel: Panel) -> None:
         legend = axes.legend(labelled.values(), ["-"] * len(labelled), **place)
         for text, label in zip(legend.get_texts(), labelled, strict=True):
             text.set_text(label)  # given directly, a label that starts with _ would be dropped
+    if panel.log_x and np.ptp(np.log10(axes.get_xlim())) < 2:  # too few decades to read it by
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     if panel.to_scale:
         axes.set_aspect("equal", adjustable="box" if panel.surface else "datalim")
 

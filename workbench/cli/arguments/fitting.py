@@ -12,7 +12,10 @@ COMMANDS: dict[str, Command] = {
         {
             "robot": _ROBOT,
             "--out": flag("the file to write", "MOTION.csv", required=True),
-            "--set": pairs("duration (s), or the share of the limits: travel, speed or effort"),
+            "--set": pairs(
+                "duration (s); the share of the limits: travel, speed or effort; "
+                "or sweep=1:100 (Hz), to show the gears' resonances"
+            ),
             "--budget": flag(
                 "the number of motions to try (default: 1000)", "N", int, default=1000
             ),

@@ -1,6 +1,8 @@
 """Weighted least squares regularised towards the model, and the uncertainty of its answer."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage, signal
@@ -27,12 +29,30 @@ class Estimate:
     regularization: float
 
 
-def estimate(unknowns: Unknowns, samples: Samples, regressor: Array, sigma: Array) -> Estimate:
+class Equation(NamedTuple):
+    """What is known of θ from elsewhere: row·θ = value, with this standard deviation."""
+
+    row: Array
+    value: float
+    error: float
+
+
+def estimate(
+    unknowns: Unknowns,
+    samples: Samples,
+    regressor: Array,
+    sigma: Array,
+    known: Sequence[Equation] = (),
+) -> Estimate:
     """`sigma` is the prior standard deviation of θ. Where it is 0, the model's value stays."""
     free = sigma > 0
     matrix, misfit, weights = _equations(unknowns, samples, regressor, sigma)
     gram, moment = _normal_equations(matrix, misfit)
     regularization = _choose_regularization(matrix, misfit, _regions(samples))
+    for row, value, error in known:
+        weighted = row[free] * sigma[free] / error
+        gram += np.outer(weighted, weighted)
+        moment += weighted * (value - row @ unknowns.nominal) / error
     z = Feasible(unknowns, sigma).minimize(gram + regularization * np.eye(len(gram)), moment)
 
     theta = unknowns.nominal.copy()

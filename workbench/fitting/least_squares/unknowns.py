@@ -29,10 +29,11 @@ EVERYTHING = ("links", "payload", *DRIVE_TERMS)
 GROUPS = {  # what the setting `only` may name
     "links": ("links",),
     "payload": ("payload",),
-    "drives": DRIVE_TERMS,
+    "drives": (*DRIVE_TERMS, "gears"),
     "rotors": ("rotor_inertia",),
     "friction": ("damping", "friction"),
     "offsets": ("effort_offset",),
+    "gears": ("rotor_inertia", "gears"),
 }
 
 # Standard deviations of the model's errors, before the logs are seen.

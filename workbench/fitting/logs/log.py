@@ -23,6 +23,7 @@ class Log:
     reference: Array | None = None  # the position that was asked for
     q_motor: Array | None = None  # before the gear, or a copy of `q` for a joint with one encoder
     unmeasured: tuple[str, ...] = ()  # motors whose effort is not known, and stands as 0
+    bandwidth: float | None = None  # Hz: if its joints are known to shake, up to this frequency
 
     @cached_property
     def period(self) -> float:
@@ -45,6 +46,15 @@ class Log:
         """Those of the named signals that it has; by default, all that it has."""
         values = {name: getattr(self, name) for name in names or [f.name for f in fields(self)]}
         return {k: v for k, v in values.items() if isinstance(v, np.ndarray) and k != "t"}
+
+    def has_both_sides(self, joint: int) -> bool:
+        """Whether it has the position of this joint's motor apart from its link's."""
+        motor = self.q_motor
+        return motor is not None and not np.array_equal(motor[:, joint], self.q[:, joint])
+
+    def rows(self, rows: slice) -> "Log":
+        signals = {name: values[rows] for name, values in self.signals().items()}
+        return replace(self, t=self.t[rows], **signals)
 
     def stretches(self) -> list["Log"]:
         """The parts between its gaps, each at even times."""

@@ -30,6 +30,8 @@ _LEAST_SPEED = 1e-4  # rad/s or m/s
 # A bad row takes those within this many periods of the cut-off with it. The filter spreads it
 # further, but in ripples that add up to nothing.
 _SPREAD = 1 / 3
+_MOSTLY = 0.7  # of those rows, in which a shaken joint must be moving
+_HELD = 0.05  # of its top speed: slower, a link may only be swaying on a motor that is stuck
 _FLICKER = 10  # different readings, which an encoder at rest may give
 _LEAST_SAMPLES = 20
 
@@ -126,9 +128,13 @@ def _filtered(robot: Robot, log: Log, cutoff: float, delay: float, start: float)
     qdd = np.gradient(qd, dt, axis=0)
     qdd[1:-1] = np.diff(q, 2, axis=0) / dt**2  # exact up to a higher frequency
 
-    direction, moving = _travel(log.q, log.q - q, dt, cutoff)
     reach = 2 * math.ceil(_SPREAD / cutoff / dt) + 1
-    moving = ndimage.minimum_filter1d(moving, reach, axis=0)
+    if log.bandwidth and log.bandwidth > cutoff:
+        direction, moving = _shaken_travel(log, log.bandwidth, reach)
+        moving &= np.abs(qd) > _HELD * np.abs(qd).max(axis=0)
+    else:
+        direction, moving = _travel(log.q, log.q - q, dt, cutoff)
+        moving = ndimage.minimum_filter1d(moving, reach, axis=0)
     cut = ndimage.maximum_filter1d(clipped(raw), reach, axis=0)
     cut &= (cut & moving).sum(axis=0) < moving.sum(axis=0) / 2  # unless little would be left
     moving &= [joint.name not in log.unmeasured for joint in robot.driven]
@@ -150,6 +156,15 @@ def _travel(q: Array, noise: Array, dt: float, cutoff: float) -> tuple[Array, Ma
     crawl = np.maximum(_CRAWL * np.abs(velocity).max(axis=0), 4 * jitter).clip(_LEAST_SPEED)
     travels = np.array([len(np.unique(column)) > _FLICKER for column in q.T])
     return np.sign(velocity), travels & (np.abs(velocity) > crawl)
+
+
+def _shaken_travel(log: Log, bandwidth: float, reach: int) -> tuple[Array, Mask]:
+    """As `_travel`, where friction follows a motor that turns back far faster than the cut-off."""
+    motor = log.q if log.q_motor is None else log.q_motor
+    sections = signal.butter(4, bandwidth, "high", fs=1 / log.period, output="sos")
+    noise = signal.sosfiltfilt(sections, motor, axis=0)
+    direction, moving = _travel(motor, noise, log.period, bandwidth)
+    return direction, ndimage.uniform_filter1d(1.0 * moving, reach, axis=0) > _MOSTLY
 
 
 def clipped(effort: Array) -> Mask:

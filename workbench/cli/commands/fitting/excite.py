@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.cli.output import progress_bar, say, table
 from workbench.cli.settings import keywords
-from workbench.fitting.excite import CAUTION, excite
+from workbench.fitting.excite import excite
 
 
 def main(args: Namespace) -> dict[str, Any]:
@@ -32,17 +32,19 @@ def main(args: Namespace) -> dict[str, Any]:
             for j in driven
         ],
     )
-    say(
-        f"{result.out}: {motion.t[-1]:g} s. The fit's condition number is {result.condition:.3g}, "
-        f"against {result.condition_before:.3g} before optimising.",
-        "bold",
-    )
-    say(CAUTION, "bold yellow")
+    summary = f"{result.out}: {motion.t[-1]:g} s."
+    if result.condition:
+        summary += (
+            f" The fit's condition number is {result.condition:.3g}, "
+            f"against {result.condition_before:.3g} before optimising."
+        )
+    say(summary, "bold")
+    say(result.caution, "bold yellow")
     return {
         "out": result.out,
         "duration": float(motion.t[-1]),
         "condition": result.condition,
         "condition_before": result.condition_before,
         "joints": joints,
-        "caution": CAUTION,
+        "caution": result.caution,
     }

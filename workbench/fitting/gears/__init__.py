@@ -1,0 +1,1 @@
+"""Frequency responses from a log, and the gears that bend and rattle in them."""
