@@ -60,11 +60,13 @@ def compiled(root: Element, path: Path) -> Compiled:
                 elif mesh.file:
                     mesh.file, mesh.content_type, mesh.scale = "", "", np.ones(3)
                     mesh.uservert, mesh.userface = _SPECK, _SPECK_FACES
+            lost = [g for g in weighed if g.meshname not in needed and _is_weighed(spec, g)]
+            for i, geom in enumerate(lost):  # to find it by, once it is compiled
+                geom.name = geom.name or f"<unweighed {i}>"
             model = spec.compile()
     except (ValueError, RuntimeError, library.FatalError) as error:
         raise _refusal(str(error), source.places, path) from None
-    lost = [geom for geom in weighed if geom.meshname not in needed and _is_weighed(spec, geom)]
-    unweighed = {int(model.geom_bodyid[geom.id]): meshes[geom.meshname].file for geom in lost}
+    unweighed = {int(model.geom(g.name).bodyid[0]): meshes[g.meshname].file for g in lost}
     return Compiled(model, meshes, unweighed)
 
 
