@@ -122,9 +122,14 @@ def test_what_is_no_task_is_named(pendulum):
     for source, words in [
         (wb.load_robot(pendulum), "needs something to do"),
         (3, "no scenario"),
+        (lambda x: x**2, "wb.minimize"),
         (lambda: 3, "must return a task"),
     ]:
         with pytest.raises(wb.WorkbenchError, match=words):
             wb.tune(source)
+    with pytest.raises(wb.WorkbenchError, match="needs a robot's file"):
+        wb.fit(wb.load_robot(pendulum), "log.csv")
+    with pytest.raises(wb.WorkbenchError, match="Tracking is not a run"):
+        wb.resume(task_for(pendulum))
     with pytest.raises(wb.WorkbenchError, match="cannot reach the robot"):
         wb.load(task_for(pendulum), rotor_inertia=0.1)

@@ -1,6 +1,7 @@
 """Loading a robot, and choosing which of its joints are driven."""
 
 import contextlib
+import os
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -121,6 +122,10 @@ def robot_text(source: str | Path, xacro_args: XacroArgs = None) -> tuple[Path, 
 
 
 def _file(source: str | Path) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise WorkbenchError(
+            f"This needs a robot's file or a built-in model's name, not a {type(source).__name__}."
+        )
     built_in = MODELS / str(source) / f"{source}.urdf"
     return input_file(built_in if str(source).isidentifier() and built_in.is_file() else source)
 

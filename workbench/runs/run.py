@@ -36,6 +36,8 @@ class Run(Displayed):
     """Opens a run folder to read it. That is safe while another process is writing it."""
 
     def __init__(self, path: str | Path, *, _scenario: "Scenario | None" = None) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise WorkbenchError(f"A {type(path).__name__} is not a run. `wb.tune` makes one.")
         self.path, self._scenario = Path(path), _scenario
         if not is_run(self.path):
             raise WorkbenchError(

@@ -1,6 +1,7 @@
 """Where a scenario's task comes from: a script, a robot's file, or a program's own memory."""
 
 import contextlib
+import inspect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -83,5 +84,10 @@ def _as_function(source: object) -> Callable[..., Any]:
         raise WorkbenchError(
             f"A {type(source).__name__} is no scenario. Give a name, a file, a task, or a function "
             "that returns a task."
+        )
+    if any(each.default is each.empty for each in inspect.signature(source).parameters.values()):
+        raise WorkbenchError(
+            "A scenario's function returns a task, and has a default for each of its arguments. "
+            "To find the lowest value of a function, use wb.minimize."
         )
     return source

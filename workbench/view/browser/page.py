@@ -1,6 +1,7 @@
 """The page as a whole: it lays out its parts, plays, and answers the sliders."""
 
 import asyncio
+import atexit
 import shlex
 import time
 from collections.abc import Callable, Mapping
@@ -80,6 +81,7 @@ class Page:
         self._serving = asyncio.run_coroutine_threadsafe(
             self._serve(), self._server.get_event_loop()
         )
+        atexit.register(self.close)
 
     @property
     def url(self) -> str:
@@ -102,6 +104,7 @@ class Page:
         self._serving.result()
 
     def close(self) -> None:
+        atexit.unregister(self.close)
         self._serving.cancel()
         self._server.stop()
         self._thread.shutdown(wait=False)
