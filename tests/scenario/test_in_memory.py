@@ -133,3 +133,12 @@ def test_what_is_no_task_is_named(pendulum):
         wb.resume(task_for(pendulum))
     with pytest.raises(wb.WorkbenchError, match="cannot reach the robot"):
         wb.load(task_for(pendulum), rotor_inertia=0.1)
+
+
+def test_a_stored_task_is_tuned_again_with_estimated_rotors(pendulum, tmp_path):
+    plain = wb.tune(task_for(pendulum), out=tmp_path / "plain", **QUICK)
+    with pytest.warns(wb.WorkbenchWarning, match="Rotors are estimated"):
+        again = wb.tune(wb.Run(plain.path).scenario(), robust=True, out=tmp_path / "again", **QUICK)
+        asked = wb.load(task_for(pendulum), rotor_inertia="estimate")
+    stored = wb.Run(again.path).scenario()
+    assert stored.task.robot.driven[0].rotor_inertia == asked.task.robot.driven[0].rotor_inertia > 0

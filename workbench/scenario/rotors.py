@@ -9,6 +9,7 @@ from collections.abc import Mapping
 
 from workbench.robot.loading.settings import ESTIMATE, ESTIMATING
 from workbench.robot.rotors import warn_of_estimates
+from workbench.scenario import in_memory
 from workbench.scenario.scenario import Scenario, load
 
 
@@ -23,8 +24,8 @@ def for_robust_tuning(scenario: Scenario) -> Scenario:
     """Built again with the setting that asks for estimates, which a run then remembers."""
     if not (lacking := _lacking(scenario)):
         return scenario
-    if not scenario.source:  # it was made in memory, so a run keeps the task itself
-        scenario = for_checking(scenario)
+    if not scenario.source or scenario.source.endswith(in_memory.SUFFIX):
+        scenario = dataclasses.replace(for_checking(scenario), source="")  # a run keeps the task
         warn_of_estimates(scenario.task.robot)
         return scenario
     settings = scenario.fixed | scenario.given | ESTIMATING

@@ -1,5 +1,6 @@
 """What the page finds out about some parameters on one plant: its margins and its episode."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -11,10 +12,9 @@ from workbench.sim.conditions import Conditions
 from workbench.tasks.simulation import simulate
 from workbench.verdict.limits import limits_for
 from workbench.verdict.linear.bode import gain_and_phase
-from workbench.verdict.linear.linear_loop import FINE
-from workbench.verdict.linear.margins import has_margins, margins_of
+from workbench.verdict.linear.linear_loop import FINE, LinearLoop
+from workbench.verdict.linear.margins import growth_rate, has_margins, largest_pole, margins_of
 from workbench.verdict.linear.poses import poses_for
-from workbench.verdict.linear.quick_margins import loop_of, quick_growth_rate
 from workbench.verdict.plants import Plants
 from workbench.verdict.rules import Rules
 from workbench.view.render.clip import Clip
@@ -54,9 +54,8 @@ class Analyser:
         plants, params = self._replay.plants, self._replay.params
         if len(plants) == 1:
             return plants[0]
-        return max(
-            plants, key=lambda plant: simulate(self._task, params, plant, compiled=True).cost
-        )
+        costs = [simulate(self._task, params, plant, compiled=True).cost for plant in plants]
+        return plants[int(np.argmax(costs))]
 
     def of_loop(self, params: Params, plant: Conditions) -> Analysis:
         params = checked(params, self._replay.scenario.parameters)
@@ -66,9 +65,9 @@ class Analyser:
         margins = margins_of(self._task, params, plant, poses)
         faults = Rules(self._task, plant, self._limits).of_margins(margins)
         doubts = [fault.what for fault in faults]
-        if quick_growth_rate(self._task, params, self._corners):
+        if not doubts and self._is_unstable_elsewhere(params):
             doubts.append("it is unstable on another plant within the scenario's imperfections")
-        hertz, gain, phase = self._bode(params, plant)
+        hertz, gain, phase = _bode(LinearLoop(self._task, plant, poses, FINE), params)
         return Analysis(Stability(margins.figures, hertz, gain, phase, margins.unstable, doubts))
 
     def with_episode(self, analysis: Analysis, params: Params, plant: Conditions) -> Analysis:
@@ -78,9 +77,24 @@ class Analyser:
         doubts = tuple(fault.what for fault in faults)
         return Analysis(analysis.stability, self._replay.clip(episode), doubts[:1])
 
-    def _bode(self, params: Params, plant: Conditions) -> tuple[Array, Array, Array]:
-        loop = loop_of(self._task, plant, self._corners, FINE)
-        cases = np.concatenate([model.sensitivity() for model in loop.models(params)])
-        worst = np.abs(cases).max(axis=2).argmax(axis=0)
-        gain, phase = gain_and_phase(cases[worst, np.arange(len(worst))], loop)
-        return loop.frequencies / (2 * math.pi), gain, phase
+    def _is_unstable_elsewhere(self, params: Params) -> bool:
+        return any(
+            growth_rate(largest_pole(model, pose), loop)
+            for loop in self._extreme_loops
+            for model in loop.models(params)
+            for pose in range(len(loop.poses))
+        )
+
+    @functools.cached_property
+    def _extreme_loops(self) -> list[LinearLoop]:
+        """Kept, since setting them up takes longer than finding their poles."""
+        poses = poses_for(self._task, self._corners).bounding
+        return [LinearLoop(self._task, each, poses, points=2) for each in self._corners.extremes]
+
+
+def _bode(loop: LinearLoop, params: Params) -> tuple[Array, Array, Array]:
+    """Frequencies in Hz, and each joint's gain and phase where its sensitivity peaks highest."""
+    cases = np.concatenate([model.sensitivity() for model in loop.models(params)])
+    worst = np.abs(cases).max(axis=2).argmax(axis=0)
+    gain, phase = gain_and_phase(cases[worst, np.arange(len(worst))], loop)
+    return loop.frequencies / (2 * math.pi), gain, phase

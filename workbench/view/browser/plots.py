@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.robot.model import Joint
-from workbench.view.browser.analysis import Analysis
+from workbench.view.browser.analysis import Analysis, Stability
 from workbench.view.browser.colors import ADJUSTED, TUNED, css
 from workbench.view.render.clip import Clip
 
@@ -40,13 +40,23 @@ class Plots:
         self._effort.title = f"Effort ({joint.effort_unit})"
         _fill(self._effort, times, *efforts)
 
-        if tuned := self._tuned.stability:
-            blank = np.full_like(tuned.hertz, np.nan)
-            other = adjusted.stability if adjusted else None
-            gain = other.gain[index] if other else blank
-            phase = other.phase[index] if other else blank
-            _fill(self._gain, tuned.hertz, tuned.gain[index], gain, np.zeros_like(blank))
-            _fill(self._phase, tuned.hertz, tuned.phase[index], phase, np.full_like(blank, -180))
+        if self._tuned.stability:
+            self._show_bode(
+                index, [self._tuned.stability, adjusted.stability if adjusted else None]
+            )
+
+    def _show_bode(self, index: int, loops: list[Stability | None]) -> None:
+        """A payload moves a gear's resonance, and with it the frequencies that are looked at."""
+        hertz = np.unique(np.concatenate([loop.hertz for loop in loops if loop]))
+        blank = np.full_like(hertz, np.nan)
+        gains = [
+            np.interp(hertz, each.hertz, each.gain[index]) if each else blank for each in loops
+        ]
+        phases = [
+            np.interp(hertz, each.hertz, each.phase[index]) if each else blank for each in loops
+        ]
+        _fill(self._gain, hertz, *gains, np.zeros_like(hertz))
+        _fill(self._phase, hertz, *phases, np.full_like(hertz, -180))
 
     def _add_time_plot(self) -> Any:
         """page.css draws the scrubber's line over a plot whose x series is of the class `timed`."""

@@ -27,13 +27,9 @@ def status_of(analysis: Analysis) -> Status:
     if clip and clip.episode.failure:
         return Status("alarm", "The episode ends early", f"Why: {clip.episode.failure}.")
     if stability and (doubts := [*stability.doubts, *analysis.doubts]):
-        return Status(
-            "doubt", "Stable here, but fragile", f"A check would find fault: {doubts[0]}."
-        )
+        return Status("doubt", "Stable here, but fragile", f"Why: {doubts[0]}.")
     if analysis.doubts:
-        return Status(
-            "doubt", "Perhaps unstable", f"A check would find fault: {analysis.doubts[0]}."
-        )
+        return Status("doubt", "Perhaps unstable", f"Why: {analysis.doubts[0]}.")
     if stability:
         return Status(
             "good", "Stable", "Every joint keeps its margins on this plant, at each pose tried."
