@@ -39,6 +39,7 @@ class Setup:
     poses: Array  # (any, driven): positions that the task passes through
     lag: float = 0.0  # s of delay and filtering that default gains should allow for
     envelope: Envelope | None = None  # if default gains are to suit all of it, beyond the task
+    timestep: float | None = None  # s, of the physics, if that is not `dt`
 
     @property
     def joints(self) -> list[str]:

@@ -77,9 +77,10 @@ class FuzzyPDI(JointLaw):
 
         The effort reaches its limit well before f flattens, where E and CE would cancel wrongly.
         A cautious design uses only the middle of the surface, where its slope varies least.
+        So does one for gears, which bear no more gain than they are given.
         """
         gu, slopes = 4 * _limits(setup), (1.0, 1.0)
-        if setup.envelope:
+        if setup.envelope or setup.robot.has_gears:
             gu, slopes = (
                 self._cautious_gu * _limits(setup),
                 _slopes(self.surface, 1 / self._cautious_gu)[0],

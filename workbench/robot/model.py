@@ -142,6 +142,11 @@ class Robot:
     def has_servos(self) -> bool:
         return any(joint.is_servo for joint in self.driven)
 
+    @property
+    def has_gears(self) -> bool:
+        """Whether some motor can move without its link."""
+        return any(joint.has_gear for joint in self.driven)
+
     @cached_property
     def link_index(self) -> dict[str, int]:
         return {link.name: i for i, link in enumerate(self.links)}

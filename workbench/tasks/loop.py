@@ -25,11 +25,13 @@ def loop_for(
 
 def setup_for(task: "Task", conditions: Conditions) -> Setup:
     """What the task's controller is told."""
-    period = conditions.physics_step(task.timestep) * conditions.steps_per_update(task.timestep)
+    timestep = conditions.physics_step(task.timestep)
+    period = timestep * conditions.steps_per_update(task.timestep)
     lag = conditions.delay + (conditions.velocity_filter if conditions.has_encoder else 0.0)
-    return _setup(task.robot, period, task.poses.tobytes(), lag)
+    return _setup(task.robot, period, task.poses.tobytes(), lag, timestep)
 
 
 @functools.lru_cache(maxsize=32)  # a Setup keeps what it has worked out
-def _setup(robot: Robot, dt: float, poses: bytes, lag: float) -> Setup:
-    return Setup(robot, dt, np.frombuffer(poses).reshape(-1, len(robot.driven)).copy(), lag)
+def _setup(robot: Robot, dt: float, poses: bytes, lag: float, timestep: float) -> Setup:
+    rows = np.frombuffer(poses).reshape(-1, len(robot.driven)).copy()
+    return Setup(robot, dt, rows, lag, timestep=timestep)

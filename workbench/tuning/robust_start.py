@@ -12,6 +12,7 @@ from workbench.arrays import Array
 from workbench.parameters import Parameter, Params
 from workbench.tasks.loop import setup_for
 from workbench.tasks.task import Task
+from workbench.tuning.elastic_start import elastic_parameters
 from workbench.verdict.linear.poses import poses_for
 from workbench.verdict.linear.quick_margins import overdriven_joints, quick_peaks
 from workbench.verdict.plants import Corners
@@ -27,6 +28,8 @@ def designed_parameters(
 ) -> list[Parameter]:
     """The task's parameters, with defaults that aim at a sensitivity `peak` or less."""
     envelope, aim = poses_for(task, corners).envelope, 1 + _USED * (peak - 1)
+    if task.robot.has_gears:
+        return elastic_parameters(task, corners, fixed, aim)
 
     def design(boldness: Array | float) -> list[Parameter]:
         return task.parameters(corners.heavy, dataclasses.replace(envelope, boldness=boldness))

@@ -24,6 +24,8 @@ LOADS = ["payload", "mass_scale", "rotor_scale", "rotor_inertia"]
 FRICTIONS = ["friction_scale", "stiction"]
 #: These are harshest at the low end of their ranges.
 HARSH_WHEN_LOW = ["control_rate", "gear_stiffness", "gear_damping"]
+#: A resonance may do its harm anywhere in its range, so its ends and its middle meet every corner.
+_STIFFNESS = "gear_stiffness"
 
 _ENDS: dict[float, str] = {0: "its lowest", 1: "its highest"}
 _FOR_TUNING: list[dict[str, float]] = [
@@ -44,6 +46,7 @@ class Corners:
     heavy: Conditions  # with the least friction: it is the least damped
     sticky: Conditions  # heavy, with the most friction: it is the last to arrive
     light_and_sticky: Conditions
+    stiffer: tuple[Conditions, ...] = ()  # light and heavy, where the gears' stiffness has a range
 
     @classmethod
     def of(cls, corners: Sequence[Conditions]) -> "Corners":
@@ -57,18 +60,23 @@ class Corners:
 
         light, heavy = ends(LOADS)
         free, sticky = ends(FRICTIONS)
+        places = {each[_STIFFNESS] for each in values if _STIFFNESS in each}
+        gears = [{_STIFFNESS: place} for place in sorted(places)[1:]]
         return cls(
             all=tuple(corners),
             light=_changed(corners[0], light | free),
             heavy=_changed(corners[0], heavy | free),
             sticky=_changed(corners[0], heavy | sticky),
             light_and_sticky=_changed(corners[0], light | sticky),
+            stiffer=tuple(
+                _changed(corners[0], x | free | y) for x in (light, heavy) for y in gears
+            ),
         )
 
     @property
     def extremes(self) -> list[Conditions]:
         """The light plant and the heavy one, between which a linear loop's troubles lie."""
-        return list(dict.fromkeys([self.light, self.heavy]))
+        return list(dict.fromkeys([self.light, self.heavy, *self.stiffer]))
 
     @property
     def hardest(self) -> list[Conditions]:
@@ -116,7 +124,9 @@ class Plants:
     def corners(self) -> Corners:
         """Every pairing of the ends of the loads and the friction, with all else at its harshest;
         then the heavy plant and the light one with all else at its mildest."""
-        ends = dict.fromkeys(LOADS, (1, 0)) | dict.fromkeys(FRICTIONS, (0, 1))
+        ends: dict[str, tuple[float, ...]] = dict.fromkeys(LOADS, (1, 0))
+        ends |= dict.fromkeys(FRICTIONS, (0, 1))
+        ends[_STIFFNESS] = 1, 0.5, 0
         plants = []
         for places in itertools.product(*ends.values()):
             own = dict(zip(ends, places, strict=True))

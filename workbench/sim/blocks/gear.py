@@ -33,7 +33,7 @@ class Gear(LoopBlock):
 
     @classmethod
     def is_in(cls, loop: Loop) -> bool:
-        return any(joint.has_gear for joint in loop.setup.robot.driven)
+        return loop.setup.robot.has_gears
 
     def __init__(self, loop: Loop) -> None:
         dt, self._gap = loop.timestep, loop.of_joints("backlash")

@@ -5,10 +5,13 @@ import math
 from workbench.control.controller import Setup
 from workbench.errors import WorkbenchError, require_positive
 from workbench.parameters import Parameter
+from workbench.robot.nominal import mass_matrices
+from workbench.robot.resonances import Resonances
 from workbench.sim.blocks.biquad import HIGHEST, Biquad, Quadratic
 from workbench.sim.blocks.loop import Loop
 
 _START = 0.15  # of the controller's rate: far enough above the crossover to cost little phase
+_ROOM = 4.0  # the factor by which a tuning may go below a resonance
 
 
 class Notch(Biquad):
@@ -22,10 +25,18 @@ class Notch(Biquad):
 
     @staticmethod
     def parameters(setup: Setup) -> list[Parameter]:
-        start, highest = _START / setup.dt, HIGHEST / setup.dt
-        lowest = setup.natural_frequency / (8 * math.pi)
-        parameters = []
-        for joint, lower in zip(setup.joints, lowest, strict=True):
+        """Where a joint has an elastic gear, its notch starts on its lowest resonance."""
+        modes = Resonances.of(setup.robot, mass_matrices(setup.robot, setup.poses))
+        highest, parameters = HIGHEST / setup.dt, []
+        for i, joint in enumerate(setup.joints):
+            hertz = modes.hertz_of(i)
+            if setup.robot.driven[i].reads_motor:  # its loop damps what lies below its crossover
+                hertz = hertz[math.pi * hertz > setup.natural_frequency[i]]
+            start = min(min(hertz, default=_START / setup.dt), highest)
+            lower = min(
+                setup.natural_frequency[i] / (8 * math.pi),
+                min(modes.hertz_of(i), default=start) / _ROOM,
+            )
             parameters += [
                 Parameter(f"notch_hz.{joint}", start, lower, highest, "Hz", log=True),
                 Parameter(f"notch_width.{joint}", 0.7, 0.1, 4, log=True),

@@ -8,7 +8,7 @@ import functools
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,11 +28,12 @@ from workbench.sim.linear_arm import LinearArm
 from workbench.tasks.capabilities import known_law
 from workbench.tasks.loop import loop_for, setup_for
 from workbench.tasks.task import Task
+from workbench.verdict.linear.frequencies import about_resonances, evenly
 from workbench.verdict.linear.matrices import inverses, sensitivities
 
 COARSE, FINE = 96, 400  # frequencies: for a search, and for a verdict
 _BATCH = 1_000_000  # complex numbers in one response
-_LOWEST = 0.2  # rad/s, or less for a very slow controller
+_GEARED_BATCH = 8  # poses, since each brings the frequencies about its own resonances
 _MEASURED = "q_measured", "qd_measured"  # the inputs of the controller's blocks
 _OF_DRIVE = "demand", "q", "qd", "twist", "twist_rate", "twist_acceleration"  # and of the drive's
 
@@ -85,6 +86,7 @@ class LinearLoop:
     """One plant at some `poses`, ready for any parameters.
 
     `points` are the frequencies of a response in rad/s, or their number up to the Nyquist one.
+    A loop with gears has more than that number, about its resonances.
     """
 
     def __init__(self, task: Task, plant: Conditions, poses: Array, points: int | Array) -> None:
@@ -95,14 +97,28 @@ class LinearLoop:
         friction = plant.friction_scale * self.setup.friction_damping
         self.arm = LinearArm.at(task.robot, self.poses, self.timestep, plant, friction)
         self.mobility = np.linalg.inv(self.arm.mass)
-        nyquist = math.pi / self.setup.dt
-        if isinstance(points, int):
-            points = np.geomspace(min(_LOWEST, nyquist / 3000), nyquist, points)
-        self.frequencies = points
-        self.z = np.exp(1j * self.frequencies * self.setup.dt)
-        of_drive = tuple(kind for kind in task.blocks if not kind.stage.is_sampled)
-        self._tuned_in_drive = [each.name for each in parameters_of(of_drive, self.setup)]
+        self._points = points
+        self._of_drive = tuple(kind for kind in task.blocks if not kind.stage.is_sampled)
+        self._tuned_in_drive = {
+            x.name: x.default for x in parameters_of(self._of_drive, self.setup)
+        }
         self._arms: dict[tuple[float, ...], list[DrivenArm]] = {}
+
+    @functools.cached_property
+    def frequencies(self) -> Array:
+        if not isinstance(self._points, int):
+            return self._points
+        if not len(self.arm.geared):
+            return evenly(self.setup.dt, self._points)
+        closed = self._driven_arms(self._tuned_in_drive)[-1]
+        poles = np.linalg.eigvals([closed.lifted(pose).A for pose in range(len(self.poses))])
+        sharp = about_resonances(poles.ravel().astype(complex), self.setup.dt)
+        # An antiresonance is no pole, but it narrows the peaks beside it too.
+        return np.union1d(evenly(self.setup.dt, max(self._points, FINE)), sharp)
+
+    @functools.cached_property
+    def z(self) -> Array:
+        return np.exp(1j * self.frequencies * self.setup.dt)
 
     def blocks(self, params: Params) -> list[Block]:
         law = known_law(self.task)
@@ -111,13 +127,16 @@ class LinearLoop:
 
     def models(self, params: Params) -> list[LoopModel]:
         """The highest gain first, and the lowest last."""
-        blocks = self.blocks(params)
-        drive = tuple(params[name] for name in self._tuned_in_drive)
-        if drive not in self._arms:
-            models = _choices([block for block in blocks if not block.stage.is_sampled])
-            self._arms = {drive: [DrivenArm(self, model) for model in models]}
-        controllers = _choices([block for block in blocks if block.stage.is_sampled])
-        return [LoopModel(each, arm) for each in controllers for arm in self._arms[drive]]
+        controllers = _choices([block for block in self.blocks(params) if block.stage.is_sampled])
+        return [LoopModel(each, arm) for each in controllers for arm in self._driven_arms(params)]
+
+    def _driven_arms(self, params: Params) -> list["DrivenArm"]:
+        key = tuple(params[name] for name in self._tuned_in_drive)
+        if key not in self._arms:
+            loop = replace(loop_for(self.task, params, self.plant), added=self._of_drive)
+            blocks = [block for block in assemble(loop, None) if not block.stage.is_sampled]
+            self._arms = {key: [DrivenArm(self, model) for model in _choices(blocks)]}
+        return self._arms[key]
 
 
 def loops_at(
@@ -126,6 +145,8 @@ def loops_at(
     """The loop at a few of the `poses` at a time, to spare memory."""
     count = points if isinstance(points, int) else len(points)
     size = max(1, _BATCH // (count * len(task.robot.moving) ** 2))
+    if isinstance(points, int) and task.robot.has_gears:
+        size = min(size, _GEARED_BATCH)
     for first in range(0, len(poses), size):
         yield LinearLoop(task, plant, poses[first : first + size], points)
 
@@ -239,7 +260,7 @@ class DrivenArm:
         arm = self.loop.arm
         is_held = np.ones(len(arm.damping), bool)
         if len(arm.geared):
-            z = self.loop.z[-1:]
+            z = np.array([1j])  # any will do
             by_twist = frequency_response(
                 self._drive, ["twist"], "gear_effort", self.loop.driven, z
             )

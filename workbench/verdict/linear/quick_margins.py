@@ -27,7 +27,7 @@ from workbench.verdict.linear.worst_poses import poses_for_tuning
 from workbench.verdict.plants import Corners
 
 
-@functools.lru_cache(maxsize=4)
+@functools.lru_cache(maxsize=8)
 def loop_of(task: Task, plant: Conditions, corners: Corners, points: int) -> LinearLoop:
     """At the poses in which this plant's sensitivity peaks."""
     poses = poses_for(task, corners).bounding
@@ -36,7 +36,7 @@ def loop_of(task: Task, plant: Conditions, corners: Corners, points: int) -> Lin
     return LinearLoop(task, plant, poses, points)
 
 
-@functools.lru_cache(maxsize=2)
+@functools.lru_cache(maxsize=6)
 def _wider_loop_of(task: Task, plant: Conditions, corners: Corners) -> LinearLoop:
     """At the other plant's poses too, where a phase margin or a bandwidth may be least."""
     poses = [loop_of(task, each, corners, COARSE).poses for each in corners.extremes]
@@ -79,11 +79,30 @@ def quick_growth_rate(task: Task, params: Params, corners: Corners) -> float:
     A low sensitivity peak does not prove stability. Too much gain shows first on the light plant,
     and too little on the heavy one, at the pose where the slow poles grow fastest.
     """
+    if task.robot.has_gears:  # a resonance may grow in any case
+        cases = _every_case(task, params, corners)
+        return max(growth_rate(largest_pole(model, pose), model.arm.loop) for model, pose in cases)
     light, steep, pose = _highest_gain(task, params, corners)
     fast = growth_rate(largest_pole(steep, pose), light)
     heavy = loop_of(task, corners.heavy, corners, COARSE)
     pose = int(_slow_growth(heavy, linearised(task, params, corners.heavy)[-1]).argmax())
     return max(fast, growth_rate(largest_pole(heavy.models(params)[-1], pose), heavy))
+
+
+def unstable_joints(task: Task, params: Params, corners: Corners) -> Array:
+    """Which driven joints take part in a growing mode, on those plants."""
+    growing = {
+        name for case in _every_case(task, params, corners) for name in growing_joints(*case)
+    }
+    return np.array([joint.name in growing for joint in task.robot.driven])
+
+
+def _every_case(task: Task, params: Params, corners: Corners) -> list[tuple[LoopModel, int]]:
+    """Each model of each of those plants, at each of its poses."""
+    loops = [loop_of(task, plant, corners, COARSE) for plant in corners.extremes]
+    return [
+        (x, pose) for loop in loops for x in loop.models(params) for pose in range(len(loop.poses))
+    ]
 
 
 def overdriven_joints(task: Task, params: Params, corners: Corners, gain: float) -> Array:
