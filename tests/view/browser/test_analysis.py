@@ -12,7 +12,7 @@ from workbench.view.render.replay import Replay
 
 @pytest.fixture
 def scenario(pendulum):
-    return wb.load(pendulum, duration=0.5, delay=(0, 0.004))
+    return wb.load(pendulum, duration=0.5, rotor_inertia=0, delay=(0, 0.004))
 
 
 def analysed(scenario, params=None, **plant):
@@ -50,4 +50,4 @@ def test_a_controller_with_no_margins_is_judged_by_its_episode(lever):
 def test_a_robust_run_starts_on_the_plant_that_scored_it(scenario, tmp_path):
     run = wb.tune(scenario, budget=1, robust=True, out=tmp_path / "run", workers=1, check=False)
     plant = Analyser(Replay.of(run)).worst_plant()
-    assert simulate(scenario.task, run.best_params, plant).cost == run.best_cost
+    assert simulate(run.scenario().task, run.best_params, plant).cost == run.best_cost

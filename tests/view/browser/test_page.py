@@ -22,7 +22,9 @@ VIEW = {"x": 380, "y": 110, "width": 220, "height": 250}  # between the panels, 
 
 @pytest.fixture
 def run(lever, tmp_path):
-    scenario = wb.load(lever.with_name("lever.urdf"), duration=1, delay=(0.001, 0.002))
+    scenario = wb.load(
+        lever.with_name("lever.urdf"), duration=1, rotor_inertia=0, delay=(0.001, 0.002)
+    )
     return wb.tune(scenario, budget=1, robust=True, out=tmp_path / "run", workers=1, check=False)
 
 
@@ -84,7 +86,7 @@ def test_it_draws_scrubs_warns_and_saves(tab, server, run, arm_at, command, tmp_
     requests, errors = [], []
     tab.on("request", lambda request: requests.append(request.url))
     tab.on("pageerror", errors.append)
-    tab.goto(server.url)
+    tab.goto(f"{server.url}/?fixedDpr=0.4")  # few pixels, since there is no GPU
     press("Pause")
     status = tab.get_by_role("status")
     status.get_by_text("Stable", exact=True).wait_for()

@@ -1,16 +1,12 @@
 import pickle
 
 import workbench as wb
+from workbench.tuning.check import stored_verdict
 
 
 def test_names_stay_text(lever, tuned):
     scenario = wb.load(lever)
-    for result in (
-        scenario,
-        scenario.run(),
-        tuned,
-        wb.check(tuned, plants=1, workers=1, params={"kd": 1}),
-    ):
+    for result in scenario, scenario.run(), tuned, stored_verdict(tuned):
         html = result._repr_html_()
         assert "&lt;b&gt;" in html and "<b>" not in html
 
@@ -26,7 +22,7 @@ def test_a_run_shows_its_result_and_what_is_wrong_with_it(quick, tmp_path):
 
 
 def test_an_episode_that_ends_early_says_why(lever):
-    episode = wb.load(lever, fail_at=0).run()
+    episode = wb.load(lever, fail_at=0, rotor_inertia=0).run()
     assert "ended early" in episode._repr_html_()
 
 
