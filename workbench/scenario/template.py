@@ -28,7 +28,7 @@ def build(
     joints: str | None = None,  # the joints to drive, as "a,b,c"; the others are held
     passive: str = "",  # joints that swing freely instead
     effort: str | None = None,  # limits in N·m or N, as "20" or "a:20,b:5"
-    rotor_inertia: str | None = None,  # kg·m² or kg, in the same forms
+    rotor_inertia: str | None = None,  # kg·m² or kg, in the same forms, or "estimate"
     tool: str | None = None,  # the link that carries the payload; by default the arm's tip
     mass: Annotated[float | None, "kg"] = None,  # in all, to estimate missing inertias
     xacro_args: str | None = None,  # as "name:value,name:value"
@@ -94,7 +94,7 @@ def build(
     stance: str | None = None,  # the standing pose in rad, as "a:0.8,b:-1.6"
     passive: str = "",  # joints of the legs that swing freely
     effort: str | None = None,  # limits in N·m, as "20" or "a:20,b:5"
-    rotor_inertia: str | None = None,  # kg·m², in the same forms
+    rotor_inertia: str | None = None,  # kg·m², in the same forms, or "estimate"
     mass: Annotated[float | None, "kg"] = None,  # in all, to estimate missing inertias
     xacro_args: str | None = None,  # as "name:value,name:value"
 ) -> wb.Walking:

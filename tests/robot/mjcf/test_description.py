@@ -168,6 +168,10 @@ def test_an_attached_model_is_read(mjcf, tmp_path):
     assert robot.moving[-1].name == "hand/a"
     assert_same_dynamics(path, robot)
 
+    many = '<replicate count="5000"><attach model="hand" body="a" prefix="hand/"/></replicate>'
+    with pytest.raises(wb.WorkbenchError, match="too many"):
+        wb.load_robot(mjcf(asset, many))
+
 
 @pytest.mark.parametrize(
     ("parts", "cause"),

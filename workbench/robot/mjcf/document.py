@@ -3,6 +3,7 @@
 We read the files ourselves, so that a run can keep them, and any encoding is understood.
 """
 
+import hashlib
 import math
 import re
 from dataclasses import dataclass, field
@@ -34,6 +35,7 @@ class Document:
     lines: list[str] = field(default_factory=list)  # a tag on each
     places: list[str] = field(default_factory=list)  # of each line, in the user's files
     attached: dict[str, bytes] = field(default_factory=dict)  # the models that <attach> uses
+    size: float = 0  # in elements, with repeated and attached parts expanded
 
     @property
     def text(self) -> str:
@@ -44,8 +46,6 @@ def with_includes(root: Element, path: Path) -> Element:
     """The same element, in which each <include> has given way to the content of its file."""
     folder = first_path(path).parent
     _include(root, folder, folder, seen={first_path(path)}, depth=0)
-    if _expanded_size(root) > _MAX_ELEMENTS:
-        raise root.error(f"it has over {_MAX_ELEMENTS} elements, which is too many for a robot.")
     return root
 
 
@@ -53,6 +53,11 @@ def document(root: Element, path: Path, within: tuple[Path, ...] = ()) -> Docume
     """`root` has no includes left. `within` has the files that attach this one."""
     options = {k: v for each in root.all("compiler") for k, v in each.attributes.items()}
     find, result = Finder(path), Document()
+
+    def grow(size: float) -> None:
+        result.size += size
+        if result.size > _MAX_ELEMENTS:
+            raise root.error(f"it has over {_MAX_ELEMENTS} elements: too many for a robot.")
 
     def add(element: Element) -> None:
         unused = _UNUSED.get(element.tag, set())
@@ -62,7 +67,10 @@ def document(root: Element, path: Path, within: tuple[Path, ...] = ()) -> Docume
         elif element.tag == "hfield":
             attributes |= {"name": _asset_name(element.attributes), "nrow": "2", "ncol": "2"}
         elif element.tag == "model":
-            attributes["file"] = _attach(element, path, within, result)
+            inner = _attached(element, path, within)
+            grow(inner.size * max(1, _copies(root, of=element.attributes.get("name"))))
+            attributes["file"] = f"{hashlib.sha256(inner.text.encode()).hexdigest()}.xml"
+            result.attached |= inner.attached | {attributes["file"]: inner.text.encode()}
         elif element.tag == "size" and any(element.number(k) > _MAX_NUMBER for k in attributes):
             raise element.error(f"<size> reserves over {_MAX_NUMBER} numbers for each part.")
         written = (f" {k}={quoteattr(v)}" for k, v in attributes.items() if _is_mujocos(k))
@@ -73,6 +81,7 @@ def document(root: Element, path: Path, within: tuple[Path, ...] = ()) -> Docume
                 add(child)
         result.lines[-1] += f"</{element.tag}>"
 
+    grow(_expanded_size(root))
     add(root)
     return result
 
@@ -107,16 +116,12 @@ def _named_file(element: Element, *folders: Path) -> Path:
     raise element.error(f"there is no file {folders[0] / name}, which <{element.tag}> names.")
 
 
-def _attach(model: Element, path: Path, within: tuple[Path, ...], result: Document) -> str:
-    """Add another model's text to `result`, and give the name that it has there."""
+def _attached(model: Element, path: Path, within: tuple[Path, ...]) -> Document:
     file = _named_file(model, first_path(path).parent)
     if first_path(file) in within:
         raise model.error(f"{model.text('file')} attaches itself.")
     root = with_includes(parse(read_text(file, "attached"), file, numbered=True), file)
-    inner = document(root, file, (*within, first_path(file)))
-    name = f"{len(within)}-{len(result.attached)}-{file.stem}.xml"
-    result.attached |= inner.attached | {name: inner.text.encode()}
-    return name
+    return document(root, file, (*within, first_path(file)))
 
 
 def _with_mesh_found(mesh: dict[str, str], options: dict[str, str], find: Finder) -> dict[str, str]:
@@ -141,6 +146,15 @@ def _is_mujocos(attribute: str) -> bool:
 
 
 def _expanded_size(element: Element) -> float:
-    size = 1 + sum(map(_expanded_size, element.children))
-    counts = re.findall(r"\d+", element.attributes.get("count", ""))
-    return size * math.prod(map(float, counts))
+    return _repeats(element) * (1 + sum(map(_expanded_size, element.children)))
+
+
+def _copies(element: Element, of: str | None) -> float:
+    """How often the model of that name is attached."""
+    if element.tag == "attach":
+        return of in (None, element.attributes.get("model"))
+    return _repeats(element) * sum(_copies(child, of) for child in element.children)
+
+
+def _repeats(element: Element) -> float:
+    return math.prod(map(float, re.findall(r"\d+", element.attributes.get("count", ""))))

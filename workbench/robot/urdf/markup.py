@@ -1,4 +1,4 @@
-"""A URDF or xacro file as a tree of elements that know where they stand."""
+"""A robot's XML file as a tree of elements that know where they stand."""
 
 import contextlib
 import math
@@ -10,6 +10,8 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError
+
+_MAX_ELEMENTS = 200_000
 
 
 @dataclass
@@ -102,10 +104,12 @@ def parse(text: str, path: Path, numbered: bool) -> Element:
     body = text.lstrip()  # XML allows nothing before its declaration
     skipped = text[: len(text) - len(body)].count("\n")
     parser, stack = expat.ParserCreate("utf-8"), [Element("", {}, "")]
-    owner = ""
+    owner, count = "", 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal owner
+        nonlocal owner, count
+        if (count := count + 1) > _MAX_ELEMENTS:
+            raise WorkbenchError(f"{path} has over {_MAX_ELEMENTS} elements: too many for a robot.")
         attributes = {name.lower(): value for name, value in attributes.items()}
         if len(stack) == 2:
             owner = f", {tag} {attributes['name']}" if attributes.get("name") else ""
