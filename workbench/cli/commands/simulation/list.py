@@ -8,6 +8,7 @@ from workbench.cli.output import say, table
 from workbench.control.registry import CONTROLLERS
 from workbench.optimize import METHODS
 from workbench.optimize.functions import FUNCTIONS
+from workbench.robot.drive import SETTINGS as DRIVE_SETTINGS
 from workbench.scenario.catalogue import BUILT_IN, summary
 from workbench.scenario.scenario import Scenario, load
 from workbench.sim.blocks import choices
@@ -69,6 +70,7 @@ def _scenario(scenario: Scenario) -> dict[str, Any]:
         ["Setting", "Value", "Unit"],
         [(name, value, scenario.units.get(name, "")) for name, value in scenario.settings.items()],
     )
+    say(f"Settings of the drives: {', '.join(DRIVE_SETTINGS)}.")
     table(
         ["Imperfection", "From", "To", "Unit", ""],
         [
