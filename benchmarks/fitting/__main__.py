@@ -1,4 +1,7 @@
-"""python -m benchmarks.fitting recovery | tuning | speed | real FOLDER (real.py lists its data)"""
+"""python -m benchmarks.fitting recovery | tuning | speed | real FOLDER | two-mass FOLDER
+
+real.py and two_mass.py list their data.
+"""
 
 import argparse
 import tempfile
@@ -6,10 +9,10 @@ import warnings
 from pathlib import Path
 
 import workbench as wb
-from benchmarks.fitting import real, simulated
+from benchmarks.fitting import real, simulated, two_mass
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("what", choices=["recovery", "tuning", "speed", "real"])
+parser.add_argument("what", choices=["recovery", "tuning", "speed", "real", "two-mass"])
 parser.add_argument("data", nargs="?", type=Path, help="the folder of the real logs")
 parser.add_argument("--seeds", type=int, help="default: 20 for recovery, 3 for tuning")
 args = parser.parse_args()
@@ -24,7 +27,9 @@ with tempfile.TemporaryDirectory() as scratch:
     elif args.what == "speed":
         simulated.speed(folder)
     elif args.data is None:
-        parser.error(real.__doc__)
+        parser.error((real if args.what == "real" else two_mass).__doc__)
+    elif args.what == "two-mass":
+        two_mass.two_mass(args.data)
     else:
         real.kuka(args.data / "kuka_lwr4")
         real.tx40(args.data / "tx40")

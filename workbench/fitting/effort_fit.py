@@ -52,7 +52,7 @@ def fit_efforts(problem: Problem) -> EffortFit:
     survey = Survey(model, logs, has_gravity=bool(unknowns.gravity.any()))
     gears = survey.gears(model, usual_cutoff)
     cutoff = problem.cutoff or min(usual_cutoff, rigid_cutoff(gears))
-    logs, validation_logs = shaken(logs, gears), shaken(validation_logs, gears)
+    logs, validation_logs = shaken(logs, gears, cutoff), shaken(validation_logs, gears, cutoff)
     for log in [*logs, *validation_logs]:
         own = samples_of(model, [log], cutoff)
         require_motion(own, log.name)
@@ -187,5 +187,5 @@ def _warn_of_poor_result(outcome: EffortFit) -> None:
     if poor := ", ".join(f"{name} {error:.0%}" for name, error in errors.items() if error > _POOR):
         warn(
             f"The fit still misses much of some efforts: {poor}. Look in the report for noise, "
-            "contact, a wrong zero position, or a motor that moves two joints."
+            "contact, backlash, or a motor that moves two joints."
         )

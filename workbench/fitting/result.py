@@ -71,6 +71,16 @@ class Fit(Displayed, ABC):
         """Whether the original model predicts the validation better."""
         return self.validation_after > self.validation_before + self.tie
 
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """What robust tuning takes from the fitted model: its imperfections, and its drives'."""
+        of_drives = {
+            f"{name}.{joint.name}": ends
+            for joint in self.robot.moving
+            for name, ends in joint.ranges.items()
+        }
+        return {**self.robot.imperfections, **of_drives}
+
     @abstractmethod
     def error_text(self, error: float) -> str:
         """With its unit."""

@@ -105,6 +105,18 @@ def test_backlash_is_found_where_there_is_some_and_only_there(rig):
     assert shoulder.gear_stiffness == pytest.approx(6000, rel=0.1)
 
 
+@pytest.mark.filterwarnings("ignore:.*is read as")
+def test_a_motors_own_angle_is_not_taken_for_a_twist(arm, logs, tmp_path):
+    robot = logs.changed(wb.load_robot(arm), friction=0.7)
+    log = logs.ideal(robot)
+    path = logs.save(log, robot, tmp_path / "log.csv", q_motor=log.q * [1, 1, -100])
+
+    with pytest.warns(wb.WorkbenchWarning, match="motor of elbow moves -100 times as far"):
+        result = wb.fit(arm, path)
+
+    assert not any(joint.has_gear for joint in result.robot.driven)
+
+
 def test_a_rigid_joint_shows_no_resonance_in_its_sweep(turntable, logs):
     machine = logs.changed(wb.load_robot(turntable), rotor_inertia=0.1, damping=0.3, friction=0.5)
     motion = wb.excite(turntable, sweep="1:100", duration=8).trajectory

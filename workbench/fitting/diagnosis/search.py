@@ -120,6 +120,7 @@ class _Search:
             q=sign * (samples.q - corrections.zero),
             qd=sign * samples.qd,
             qdd=sign * samples.qdd,
+            twist_qdd=None if samples.twist_qdd is None else sign * samples.twist_qdd,
             direction=sign * samples.direction,
             effort=corrections.effort_scale * samples.effort,
         )

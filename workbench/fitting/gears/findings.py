@@ -18,10 +18,12 @@ from workbench.fitting.result import Finding, Status
 from workbench.robot.model import Joint, Robot
 
 _RIGID_BELOW = 1 / 3  # of the antiresonance
+_OVERTONES = 3  # times the highest resonance, or the cut-off, up to which a motor shakes
 _RATIO_ERROR, _INERTIA_ERROR = 0.003, 0.01  # standard deviations, as shares of the inertia
 # A range reaches at least this factor either way, since a gear changes with load and with heat.
 _LEAST_SPREAD = {"gear_stiffness": 1.1, "gear_damping": 1.5, "backlash": 1.2}
 _AT_ODDS = 0.12  # the logarithm of the ratio of two inertias
+_LEAST_ERROR = 0.02  # of any figure, since each rests on the fitted inertias
 _WIDEST_SPREAD = 4.0
 _LEAST_DAMPING = 0.005  # a ratio
 _LEAST_ROTOR = 0.01  # of the link's inertia
@@ -45,12 +47,13 @@ def rigid_cutoff(gears: Mapping[int, Gear]) -> float:
     return float(f"{_RIGID_BELOW * min(lowest, default=math.inf):.2g}")
 
 
-def shaken(logs: Sequence[Log], gears: Mapping[int, Gear]) -> list[Log]:
+def shaken(logs: Sequence[Log], gears: Mapping[int, Gear], cutoff: float) -> list[Log]:
     """The logs, marked so that the gears' vibration is not taken for noise."""
-    found = [each.resonance.model.resonance for each in gears.values() if each.resonance]
-    if not found:
+    if not gears:
         return list(logs)
-    return [replace(log, bandwidth=min(3 * max(found), 0.25 / log.period)) for log in logs]
+    found = [each.resonance.model.resonance for each in gears.values() if each.resonance]
+    bandwidth = _OVERTONES * max([cutoff, *found])
+    return [replace(log, bandwidth=min(bandwidth, 0.25 / log.period)) for log in logs]
 
 
 def reconciled(gears: Mapping[int, Gear], robot: Robot) -> dict[int, Gear]:
@@ -103,8 +106,14 @@ def fitted_gear(robot: Robot, index: int, gear: Gear) -> FittedGear:
     if resonance:
         damping_ratio = max(resonance.model.damping_ratio, _LEAST_DAMPING)
         model = model.tuned_to(resonance.model.resonance, damping_ratio)
-        figures["gear_stiffness"] = model.stiffness, 2 * resonance.frequency_error
-        figures["gear_damping"] = model.damping, resonance.damping_error
+        figures["gear_stiffness"] = (
+            model.stiffness,
+            math.hypot(2 * resonance.frequency_error, resonance.misfit),
+        )
+        figures["gear_damping"] = (
+            model.damping,
+            math.hypot(resonance.damping_error, resonance.misfit),
+        )
         sentences.append(_of_resonance(robot, joint, model, resonance.shows_rotor))
         if not twist:
             joint = replace(joint, encoder=resonance.model.side)
@@ -126,7 +135,7 @@ def fitted_gear(robot: Robot, index: int, gear: Gear) -> FittedGear:
     status: Status = "combined" if resonance and not resonance.shows_rotor else "measured"
     parameters = {}
     for name, (value, error) in figures.items():
-        interval = math.exp(min(SIGMAS * error, math.log(_WIDEST_SPREAD)))
+        interval = math.exp(min(SIGMAS * math.hypot(error, _LEAST_ERROR), math.log(_WIDEST_SPREAD)))
         spread = max(interval, _LEAST_SPREAD[name])
         joint = joint.with_range(name, value / spread, value * spread)
         parameters[f"{name}.{joint.name}"] = Finding(

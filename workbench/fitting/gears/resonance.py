@@ -23,9 +23,10 @@ _DETUNINGS = (0.65, 0.8, 0.93, 1.0, 1.07, 1.2)  # of a peak, which other joints'
 _ROTOR_RATIOS = (0.1, 0.35, 1.0, 3.0, 10.0)  # to the link's inertia
 _USUAL_DAMPING = 0.04
 
+_COUPLED = 0.3  # an entry of the mass matrix, scaled to a diagonal of ones
 _OUTLIER = 0.15  # a misfit beyond which a band counts less
 _GOOD = 0.3  # a misfit
-_PROMISING = 0.9  # of a rigid joint's misfit, at the start of a search
+_PROMISING = 1.0  # of a rigid joint's misfit, at the start of a search
 _CLEARLY = 2.0  # times less misfit than a rigid joint has, at its end
 _PERHAPS = 1.2  # the same, while the other joints' gears are not yet known
 _MOST_DAMPING = 0.35  # a ratio: with more there is no peak to see
@@ -33,7 +34,6 @@ _VAGUE = 0.05  # the standard deviation of a resonance, as a share of it
 
 # The entries of a point x, each of about unit size. The first four are logarithms.
 _RESONANCE, _DAMPING, _RATIO, _INERTIA, _VISCOUS, _COULOMB, _LEAD = range(7)
-_OF_A_RIGID_JOINT = slice(_INERTIA, None)
 
 
 @dataclass(frozen=True)
@@ -49,21 +49,24 @@ class Resonance:
 def find_resonances(comparisons: Mapping[int, Comparison]) -> dict[int, Resonance]:
     """By joint. Each is sought alone, from the base outwards.
 
-    Where only the motors are logged, one joint's gear shows in its neighbours' responses. So those
-    that were missed are sought again, and then all are fitted together.
+    Where only the motors are logged, one joint's gear shows in its neighbours' responses, and may
+    stand in for theirs. So those are then fitted together, with each neighbour that may have one.
     """
     searches = {joint: _Search(comparison) for joint, comparison in comparisons.items()}
-    found: dict[int, _Solution] = {}
-    for joint, search in 2 * list(searches.items()):
-        hiding = {k: each.model for k, each in found.items() if searches[k].hides_link(each)}
-        is_new = search.comparison.allow_for_gears(hiding)
-        if joint not in found and (is_new or not search.was_tried) and (best := search.best()):
-            found[joint] = best
-    coupled = {k: each for k, each in found.items() if searches[k].hides_link(each)}
-    if len(coupled) > 1:
-        found |= _fitted_together(searches, coupled)
-    resonances = {joint: searches[joint].judged(solution) for joint, solution in found.items()}
-    return {joint: each for joint, each in resonances.items() if each}
+    alone: dict[int, _Solution] = {}
+    hiding: dict[int, _Solution] = {}  # those whose links are not where the log says
+    for joint, search in searches.items():
+        search.comparison.allow_for_gears({k: each.model for k, each in hiding.items()})
+        if best := search.best():
+            is_hiding = search.comparison.sides(best.model) == ["motor"]
+            (hiding if is_hiding else alone)[joint] = best
+    neighbours = {
+        joint: search.guess()
+        for joint, search in searches.items()
+        if joint not in alone | hiding and any(search.may_share(other) for other in hiding)
+    }
+    found = {k: resonance for k, each in alone.items() if (resonance := searches[k].judged(each))}
+    return found | _confirmed_together(searches, hiding | neighbours)
 
 
 def peaks(response: Response) -> list[float]:
@@ -94,15 +97,16 @@ class _Search:
     """Among one joint's models."""
 
     def __init__(self, comparison: Comparison) -> None:
-        self.comparison, self.was_tried = comparison, False
+        self.comparison = comparison
         self._response = response = comparison.response
         self._top = response.span[1]
         gains = np.abs(response.measured[0][response.trusted[0] | response.trusted[-1]])
         self._inertia = 1 / float(np.median(gains[: 1 + len(gains) // 3]))
         self._effort = float(response.log.drive[:, response.joint].std())
 
-    def hides_link(self, solution: _Solution) -> bool:
-        return self.comparison.sides(solution.model) == ["motor"]
+    def may_share(self, joint: int) -> bool:
+        """Whether a resonance of that joint's motor may in part be this one's."""
+        return len(self._response.positions) == 1 and self.comparison.coupling(joint) > _COUPLED
 
     def model(self, x: Array, side: Side | None) -> TwoMass:
         """It is rigid if it has no `side`."""
@@ -124,17 +128,23 @@ class _Search:
 
     def best(self) -> _Solution | None:
         """None if no spring explains the response much better than a rigid joint does."""
-        self.was_tried = True
+        if not peaks(self._response):
+            return None
         sides: list[Side] = ["motor"] if len(self._response.positions) == 2 else ["motor", "link"]
-        enough = _PROMISING * self._start(None)[0]
+        rigid_misfit, rigid = self._rigid()
         solutions = []
         for side in sides:
-            misfit, start = self._start(side)
-            if misfit < enough:
+            misfit, start = self._start(side, rigid)
+            if misfit < _PROMISING * rigid_misfit:
                 x, errors = _solved(functools.partial(self._misfits, side=side), start)
                 solutions.append(_Solution(self.model(x, side), x, errors))
         best = min(solutions, key=lambda each: self._misfit(each.model), default=None)
-        return best if best and _PERHAPS * self._misfit(best.model) < self._rigid_misfit() else None
+        return best if best and _PERHAPS * self._misfit(best.model) < rigid_misfit else None
+
+    def guess(self) -> _Solution:
+        """The start of a search, on the motor's side."""
+        _, x = self._start("motor", self._rigid()[1])
+        return _Solution(self.model(x, "motor"), x, np.full(len(x), np.inf))
 
     def judged(self, solution: _Solution) -> Resonance | None:
         """None unless the response clearly shows it."""
@@ -142,7 +152,7 @@ class _Search:
         is_sharp = model.damping_ratio < _MOST_DAMPING and solution.errors[_RESONANCE] < _VAGUE
         if not (is_sharp and _is_inside(model.resonance, self._response) and misfit < _GOOD):
             return None
-        if _CLEARLY * misfit > self._rigid_misfit():
+        if _CLEARLY * misfit > self._rigid()[0]:
             return None
         return Resonance(
             model,
@@ -159,26 +169,51 @@ class _Search:
     def _misfit(self, model: TwoMass) -> float:
         return float(np.abs(self.comparison.misfits(model)).mean())
 
-    def _rigid_misfit(self) -> float:
+    def _rigid(self) -> tuple[float, Array]:
+        """The best rigid joint's misfit, and its point."""
+
         def whole(part: Array) -> Array:
             return np.append(np.zeros(_INERTIA), part)
 
-        start = self._start(None)[1][_OF_A_RIGID_JOINT]
-        best, _ = _solved(lambda part: self._misfits(whole(part), None), start)
-        return self._misfit(self.model(whole(best), None))
+        _, start = self._aligned(np.zeros(_LEAD + 1), None)
+        best, _ = _solved(lambda part: self._misfits(whole(part), None), start[_INERTIA:])
+        return self._misfit(self.model(whole(best), None)), whole(best)
 
-    def _start(self, side: Side | None) -> tuple[float, Array]:
-        """The best point of a grid, with no friction and the best inertia; after its misfit."""
-        resonances = np.outer(peaks(self._response), _DETUNINGS).ravel() if side else [1.0]
+    def _start(self, side: Side, rigid: Array) -> tuple[float, Array]:
+        """The best of a grid, with the `rigid` joint's friction or none: its misfit and point."""
+        near = peaks(self._response) or [self._top / 4, self._top / 2]
+        resonances = np.outer(near, _DETUNINGS).ravel()
         ratios = _ROTOR_RATIOS if side == "motor" else [1.0]
-        starts, weights = [], self.comparison.weights
-        for resonance, ratio in itertools.product(resonances, ratios):
-            x = np.append(np.log([resonance, _USUAL_DAMPING, ratio]), np.zeros(4))
-            lead, misfits = self.comparison.best_lead(self._misfits(x, side))
-            excess = np.median(misfits.real / weights)
-            x[_INERTIA], x[_LEAD] = -excess, lead * self._top
-            starts.append((float(np.abs(misfits - excess * weights).mean()), x))
+        starts = []
+        for resonance, ratio, coulomb in itertools.product(
+            resonances, ratios, {0, rigid[_COULOMB]}
+        ):
+            x = np.zeros(_LEAD + 1)
+            x[[_RESONANCE, _DAMPING, _RATIO]] = np.log([resonance, _USUAL_DAMPING, ratio])
+            x[_COULOMB] = coulomb
+            starts.append(self._aligned(x, side))
         return min(starts, key=lambda start: start[0])
+
+    def _aligned(self, x: Array, side: Side | None) -> tuple[float, Array]:
+        """About the misfit that the best inertia and lead leave, and `x` with those."""
+        lead, misfits = self.comparison.best_lead(self._misfits(x, side))
+        weights, aligned = self.comparison.weights, x.copy()
+        excess = np.median(misfits.real / weights)
+        aligned[_INERTIA], aligned[_LEAD] = -excess, lead * self._top
+        return float(np.abs(misfits - excess * weights).mean()), aligned
+
+
+def _confirmed_together(
+    searches: Mapping[int, _Search], starts: Mapping[int, _Solution]
+) -> dict[int, Resonance]:
+    """Those that do not clearly show are taken as rigid, and the rest are fitted again."""
+    if not starts:
+        return {}
+    solutions = _fitted_together(searches, starts).items()
+    seen = {k: resonance for k, each in solutions if (resonance := searches[k].judged(each))}
+    if len(seen) == len(starts):
+        return seen
+    return _confirmed_together(searches, {joint: starts[joint] for joint in seen})
 
 
 def _fitted_together(

@@ -34,10 +34,11 @@ class Survey:
     def gears(self, robot: Robot, cutoff: float) -> dict[int, Gear]:
         """By joint. `robot` gives the links' efforts, and `cutoff` (Hz) suits the logs' motion."""
         twists = {i: self._twist(robot, i, cutoff) for i in range(len(robot.driven))}
-        peaked = [response for response in self.responses.values() if peaks(response)]
-        resonances = find_resonances(
-            {each.joint: self.comparison(robot, each, twists[each.joint]) for each in peaked}
-        )
+        resonances = {}
+        if any(map(peaks, self.responses.values())):
+            resonances = find_resonances(
+                {i: self.comparison(robot, each, twists[i]) for i, each in self.responses.items()}
+            )
         return {
             i: Gear(resonances.get(i), twist)
             for i, twist in twists.items()

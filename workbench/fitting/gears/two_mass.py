@@ -87,15 +87,12 @@ class Comparison:
         """`play` (rows,) is where the motor stands within its backlash."""
         self._play = self.response.acceleration(play)
 
-    def allow_for_gears(self, gears: Mapping[int, TwoMass]) -> bool:
-        """Of joints that are logged at their motors, whose links are not where the log says.
-
-        Returns whether that changes anything.
-        """
+    def allow_for_gears(self, gears: Mapping[int, TwoMass]) -> None:
+        """Of joints that are logged at their motors, whose links are not where the log says."""
         i, s = self.response.joint, self.response.s
         springs = {k: (gear.stiffness, gear.damping) for k, gear in gears.items() if k != i}
         if springs == self._springs:
-            return False
+            return
         self._springs, hidden = springs, list(springs)
         self._needed, self._inertia = self._efforts[:, i], np.full(len(s), self.link)
         if hidden:
@@ -105,7 +102,11 @@ class Comparison:
             loads = np.stack(np.broadcast_arrays(self._efforts[:, hidden], coupling), axis=2)
             relief = np.einsum("lk,lkc->cl", coupling * give, np.linalg.solve(system, loads))
             self._needed, self._inertia = self._needed - relief[0], self._inertia - relief[1]
-        return True
+
+    def coupling(self, joint: int) -> float:
+        """With another joint, through the links' inertia: from 0 to 1."""
+        mutual = abs(self._mass[self.response.joint, joint])
+        return float(mutual / math.sqrt(self.link * self._mass[joint, joint] + 1e-300))
 
     def sides(self, model: TwoMass) -> list[Side]:
         return ["motor", "link"] if len(self.response.positions) == 2 else [model.side]

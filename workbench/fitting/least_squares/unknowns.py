@@ -135,7 +135,8 @@ class Unknowns:
             block = link_regressor(self.robot, self.links, part.q, part.qd, part.qdd, gravity)
             matrix[first : first + _BLOCK, :, : block.shape[2]] = block
         coulomb = samples.direction + self.asymmetry
-        terms = np.stack([samples.qdd, samples.qd, coulomb, np.ones_like(coulomb)], axis=1)
+        rotor = samples.qdd if samples.twist_qdd is None else samples.qdd + samples.twist_qdd
+        terms = np.stack([rotor, samples.qd, coulomb, np.ones_like(coulomb)], axis=1)
         for i in range(driven):
             self.of_drives(matrix)[:, i, :, i] = terms[:, :, i]
         return matrix

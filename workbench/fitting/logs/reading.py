@@ -14,6 +14,8 @@ from workbench.robot.model import Joint, Robot
 NAMING = "Name them as q.JOINT and tau.JOINT, or say which they are with --set columns=."
 
 _FEWEST_ROWS = 30
+_IN_STEP = 0.99  # a correlation
+_GEARED = 1.4  # a ratio of travels that no bending explains
 _LIGHT = 0.1  # of the mass that moves: where a joint that carries less stands matters little
 
 
@@ -36,7 +38,7 @@ def log_of(data: JointData, robot: Robot, passive: Collection[str] = ()) -> Log:
         effort=effort if use_effort else None,
         command=command if use_command else None,
         reference=_or_else(data.reference, q),
-        q_motor=_or_else(data.q_motor, q),
+        q_motor=_motor_positions(data, q, robot),
         unmeasured=tuple(joints[powered & ~measured].tolist()),
     )
 
@@ -55,6 +57,23 @@ def _positions(data: JointData, robot: Robot) -> Array:
     if missing:
         warn(f"{data.name} has no positions of {listed(j.name for j in missing)}: held nearest 0.")
     return np.where(np.isnan(q), [joint.rest for joint in robot.driven], q)
+
+
+def _motor_positions(data: JointData, q: Array, robot: Robot) -> Array | None:
+    """On the link's side of the gear. Those that clearly are not are left out."""
+    motors = _or_else(data.q_motor, q)
+    for i, joint in enumerate(robot.driven):
+        if motors is None or not (np.ptp(q[:, i]) and np.ptp(motors[:, i])):
+            continue
+        ratio = np.polyfit(q[:, i], motors[:, i], 1)[0]
+        is_in_step = abs(np.corrcoef(q[:, i], motors[:, i])[0, 1]) > _IN_STEP
+        if is_in_step and not 1 / _GEARED < ratio < _GEARED:
+            warn(
+                f"In {data.name}, the motor of {joint.name} moves {ratio:.4g} times as far as its "
+                "link, and is left out. Divide its column by the gear's exact ratio."
+            )
+            motors[:, i] = q[:, i]
+    return motors
 
 
 def _carried_share(robot: Robot, joint: Joint) -> float:

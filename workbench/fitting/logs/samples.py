@@ -49,9 +49,11 @@ class Samples:
     effort: Array
     effort_rate: Array
     usable: Mask  # where the joint is moving, and its effort is not clipped
+    twist_qdd: Array | None = None  # the motor's acceleration less the link's, where a gear yields
 
     def __getitem__(self, rows: Mask | slice) -> "Samples":
-        return Samples(*(getattr(self, each.name)[rows] for each in fields(self)))
+        present = {name: values for name, values in vars(self).items() if values is not None}
+        return Samples(**{name: values[rows] for name, values in present.items()})
 
     def __len__(self) -> int:
         return len(self.t)
@@ -84,8 +86,8 @@ def samples_of(robot: Robot, logs: Sequence[Log], cutoff: float, delay: float = 
             f"{', '.join(log.name for log in logs)} is too short: at a cut-off of {cutoff:g} Hz a "
             f"fit needs {needed:.2g} s with no gap, and a good one needs ten times that."
         )
-    columns = ([getattr(part, each.name) for part in parts] for each in fields(Samples))
-    return Samples(*map(np.concatenate, columns))
+    names = [each.name for each in fields(Samples)]
+    return Samples(**{k: np.concatenate([getattr(part, k) for part in parts]) for k in names})
 
 
 def _cutoff_for(log: Log) -> float:
@@ -129,7 +131,10 @@ def _filtered(robot: Robot, log: Log, cutoff: float, delay: float, start: float)
     qdd[1:-1] = np.diff(q, 2, axis=0) / dt**2  # exact up to a higher frequency
 
     reach = 2 * math.ceil(_SPREAD / cutoff / dt) + 1
-    if log.bandwidth and log.bandwidth > cutoff:
+    twist_qdd = np.zeros_like(q)
+    if log.bandwidth and log.q_motor is not None:
+        twist_qdd[1:-1] = np.diff(smooth(log.q_motor) - q, 2, axis=0) / dt**2
+    if log.bandwidth:
         direction, moving = _shaken_travel(log, log.bandwidth, reach)
         moving &= np.abs(qd) > _HELD * np.abs(qd).max(axis=0)
     else:
@@ -141,7 +146,9 @@ def _filtered(robot: Robot, log: Log, cutoff: float, delay: float, start: float)
 
     t, period = start + log.t - log.t[0], np.full(len(q), dt)
     effort_rate = np.gradient(effort, dt, axis=0)
-    samples = Samples(t, period, q, qd, qdd, smooth(direction), effort, effort_rate, moving & ~cut)
+    samples = Samples(
+        t, period, q, qd, qdd, smooth(direction), effort, effort_rate, moving & ~cut, twist_qdd
+    )
     return samples[edge : -edge : max(1, int(1 / (_SAMPLES_PER_PERIOD * cutoff * dt)))]
 
 

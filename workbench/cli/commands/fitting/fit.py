@@ -44,6 +44,8 @@ def main(args: Namespace) -> dict[str, Any]:
         "worse": result.worse,
         "delay": result.delay and result.delay.value,
         "imperfections": dict(result.robot.imperfections),
+        "ranges": result.ranges,
+        "notes": result.notes,
         **result.details(),
         "parameters": {name: dataclasses.asdict(p) for name, p in result.parameters.items()},
     }
@@ -73,7 +75,7 @@ def _show_parameters(result: Fit) -> None:
 
 
 def _show_outcome(result: Fit) -> None:
-    ranges = result.robot.imperfections.items()
+    ranges = result.ranges.items()
     table(["For --robust", "From", "To"], [(name, *ends) for name, ends in ranges])
     if delay := result.delay:
         say(f"The delay is {figure(1000 * round(delay.value, 5))} ms, found from {delay.source}.")
