@@ -2,14 +2,18 @@
 
 The drives need M and h at every step, and a feedforward needs them for a nominal model that is
 not the simulated one. PyBullet can give both, but takes longer over them than over a whole step.
-Vectors are tuples here, so that nothing is allocated.
+
+h comes from the recursive Newton-Euler method, and M from composite rigid bodies (Featherstone,
+"Rigid Body Dynamics Algorithms", 2008). Each body's moments are taken about its own joint, since
+about the world's origin a light wrist's would drown in rounding. Vectors are tuples, so that
+nothing is allocated.
 """
 
 import math
 
 import numpy as np
 
-from workbench.arrays import Array, Records
+from workbench.arrays import Array, Record, Records
 from workbench.jit import kernel, step_kernel
 from workbench.robot.model import GRAVITY
 
@@ -24,12 +28,17 @@ _IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 def equations_of_motion(bodies: Records, q: Array, qd: Array, mass: Array, bias: Array) -> None:
     """Fill `mass` (n, n) with M and `bias` (n,) with h. All are in the order of the state."""
     for i in range(len(bodies)):
-        bias[i] = 0.0
+        _move(bodies, i, q, qd)
+        _weigh(bodies[i])
         for j in range(len(bodies)):
             mass[i, j] = 0.0
-    for i in range(len(bodies)):
-        _move(bodies, i, q, qd)
-        _add_body(bodies, i, mass, bias)
+    for i in range(len(bodies) - 1, -1, -1):
+        body = bodies[i]
+        effort = _vector(body["force"]) if body["slides"] else _vector(body["moment"])
+        bias[body["slot"]] = _dot(_vector(body["direction"]), effort)
+        _fill_mass(bodies, i, mass)
+        if body["parent"] >= 0:
+            _hand_down(body, bodies[body["parent"]])
 
 
 @step_kernel
@@ -96,8 +105,7 @@ def _move(bodies: Records, i: int, q: Array, qd: Array) -> None:
         x, y, z = _turn(x, axis, cos, sin), _turn(y, axis, cos, sin), _turn(z, axis, cos, sin)
         spin, spin_rate = _add(spin, rate), _add(spin_rate, _cross(spin, rate))
 
-    for k, direction in enumerate((x, y, z)):
-        body["frame"][k, 0], body["frame"][k, 1], body["frame"][k, 2] = direction
+    _store_rows(body["frame"], (x, y, z))
     _store(body["position"], _add(position, arm))
     _store(body["direction"], axis)
     _store(body["spin"], spin)
@@ -106,41 +114,90 @@ def _move(bodies: Records, i: int, q: Array, qd: Array) -> None:
 
 
 @step_kernel
-def _add_body(bodies: Records, i: int, mass: Array, bias: Array) -> None:
-    """Add body i's Newton-Euler terms to each joint that carries it, through its Jacobian."""
-    body = bodies[i]
-    frame, inertia = _rows(body["frame"]), _rows(body["inertia"])
+def _weigh(body: Record) -> None:
+    """Begin what a moved body's joint carries with the body itself."""
+    frame, mass = _rows(body["frame"]), body["mass"]
     spin, spin_rate = _vector(body["spin"]), _vector(body["spin_rate"])
     arm = _to_world(frame, _vector(body["com"]))
-    centre = _add(_vector(body["position"]), arm)
-    force = _scale(_add(_vector(body["acceleration"]), _swing(spin, spin_rate, arm)), body["mass"])
-    spin, spin_rate = _to_local(frame, spin), _to_local(frame, spin_rate)
-    moment = _add(_to_local(inertia, spin_rate), _cross(spin, _to_local(inertia, spin)))
+    inertia = _tensor_to_world(frame, _rows(body["inertia"]))
+    force = _scale(_add(_vector(body["acceleration"]), _swing(spin, spin_rate, arm)), mass)
+    moment = _add(_times(inertia, spin_rate), _cross(spin, _times(inertia, spin)))
+    _store(body["force"], force)
+    _store(body["moment"], _add(moment, _cross(arm, force)))
+    body["carried_mass"] = mass
+    _store(body["first_moment"], _scale(arm, mass))
+    _store_rows(body["carried_inertia"], _shifted(inertia, arm, _scale(arm, mass / 2)))
 
-    j = i
+
+@step_kernel
+def _hand_down(body: Record, parent: Record) -> None:
+    """Add all that a body's joint carries to what its parent's does."""
+    arm = _subtract(_vector(body["position"]), _vector(parent["position"]))
+    force, first_moment = _vector(body["force"]), _vector(body["first_moment"])
+    moment = _add(_vector(body["moment"]), _cross(arm, force))
+    _store(parent["force"], _add(_vector(parent["force"]), force))
+    _store(parent["moment"], _add(_vector(parent["moment"]), moment))
+
+    half = _scale(arm, body["carried_mass"] / 2)
+    midway = _add(first_moment, half)
+    x, y, z = _shifted(_rows(body["carried_inertia"]), arm, midway)
+    u, v, w = _rows(parent["carried_inertia"])
+    parent["carried_mass"] += body["carried_mass"]
+    _store(parent["first_moment"], _add(_vector(parent["first_moment"]), _add(midway, half)))
+    _store_rows(parent["carried_inertia"], (_add(u, x), _add(v, y), _add(w, z)))
+
+
+@step_kernel
+def _fill_mass(bodies: Records, i: int, mass: Array) -> None:
+    """What joint i and each joint before it feel, when joint i alone has a unit acceleration."""
+    body = bodies[i]
+    axis, first_moment = _vector(body["direction"]), _vector(body["first_moment"])
+    if body["slides"]:
+        force, moment = _scale(axis, body["carried_mass"]), _cross(first_moment, axis)
+    else:
+        force, moment = _cross(axis, first_moment), _times(_rows(body["carried_inertia"]), axis)
+    position, j = _vector(body["position"]), i
     while j >= 0:
         joint = bodies[j]
-        linear = _point_velocity(bodies, j, centre)
-        angular = _ZERO if joint["slides"] else _to_local(frame, _vector(joint["direction"]))
-        _store(joint["linear"], linear)
-        _store(joint["angular"], angular)
-        bias[joint["slot"]] += _dot(linear, force) + _dot(angular, moment)
-        momentum, angular_momentum = _scale(linear, body["mass"]), _to_local(inertia, angular)
-        k = i
-        while k >= j:
-            other = bodies[k]
-            entry = mass[joint["slot"], other["slot"]] + _dot(_vector(other["linear"]), momentum)
-            entry += _dot(_vector(other["angular"]), angular_momentum)
-            mass[joint["slot"], other["slot"]] = mass[other["slot"], joint["slot"]] = entry
-            k = other["parent"]
+        entry = _dot(_point_velocity(bodies, j, position), force)
+        if not joint["slides"]:
+            entry += _dot(_vector(joint["direction"]), moment)
+        mass[body["slot"], joint["slot"]] = mass[joint["slot"], body["slot"]] = entry
         j = joint["parent"]
+
+
+@step_kernel
+def _shifted(inertia: Axes, arm: Vector, midway: Vector) -> Axes:
+    """The parallel-axis theorem, from the tip of `arm` to its root.
+
+    `midway` is the first moment of the mass about the arm's middle.
+    """
+    (x, y, z), (a, b, c) = arm, midway
+    xy, xz, yz = x * b + y * a, x * c + z * a, y * c + z * b
+    return (
+        _add(inertia[0], (2 * (y * b + z * c), -xy, -xz)),
+        _add(inertia[1], (-xy, 2 * (x * a + z * c), -yz)),
+        _add(inertia[2], (-xz, -yz, 2 * (x * a + y * b))),
+    )
+
+
+@step_kernel
+def _tensor_to_world(axes: Axes, tensor: Axes) -> Axes:
+    """R·I·Rᵀ, for a symmetric I."""
+    half = _to_world(axes, tensor[0]), _to_world(axes, tensor[1]), _to_world(axes, tensor[2])
+    x, y, z = axes
+    return (
+        _to_world(half, (x[0], y[0], z[0])),
+        _to_world(half, (x[1], y[1], z[1])),
+        _to_world(half, (x[2], y[2], z[2])),
+    )
 
 
 @step_kernel
 def _point_velocity(bodies: Records, j: int, point: Vector) -> Vector:
     """The velocity of a point carried by joint j, for a unit speed of that joint."""
     axis = _vector(bodies[j]["direction"])
-    arm = _add(point, _scale(_vector(bodies[j]["position"]), -1.0))
+    arm = _subtract(point, _vector(bodies[j]["position"]))
     return axis if bodies[j]["slides"] else _cross(axis, arm)
 
 
@@ -163,13 +220,18 @@ def _to_world(axes: Axes, v: Vector) -> Vector:
 
 
 @step_kernel
-def _to_local(axes: Axes, v: Vector) -> Vector:
-    return _dot(axes[0], v), _dot(axes[1], v), _dot(axes[2], v)
+def _times(rows: Axes, v: Vector) -> Vector:
+    return _dot(rows[0], v), _dot(rows[1], v), _dot(rows[2], v)
 
 
 @step_kernel
 def _add(a: Vector, b: Vector) -> Vector:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+@step_kernel
+def _subtract(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
 @step_kernel
@@ -200,3 +262,10 @@ def _rows(a: Array) -> Axes:
 @step_kernel
 def _store(target: Array, v: Vector) -> None:
     target[0], target[1], target[2] = v
+
+
+@step_kernel
+def _store_rows(target: Array, rows: Axes) -> None:
+    target[0, 0], target[0, 1], target[0, 2] = rows[0]
+    target[1, 0], target[1, 1], target[1, 2] = rows[1]
+    target[2, 0], target[2, 1], target[2, 2] = rows[2]

@@ -28,8 +28,12 @@ BODY = np.dtype(
         ("spin", *_VECTOR),
         ("spin_rate", *_VECTOR),
         ("acceleration", *_VECTOR),
-        ("linear", *_VECTOR),
-        ("angular", *_VECTOR),
+        # Of all that the joint carries, about its origin:
+        ("force", *_VECTOR),
+        ("moment", *_VECTOR),
+        ("carried_mass", float),
+        ("first_moment", *_VECTOR),  # of that mass
+        ("carried_inertia", *_MATRIX),
     ]
 )
 

@@ -142,7 +142,7 @@ def _direct_effort(drive: Record, velocity: float) -> float:
 
 @step_kernel
 def invert_inertia(bodies: Records, drives: Records, mass: Array, out: Array, dt: float) -> None:
-    """The inverse of the free joints' mass matrix with their rotors, by Gauss-Jordan."""
+    """The inverse of the free joints' mass matrix with their rotors."""
     free = len(drives)
     for i in range(free):
         for j in range(free):
@@ -153,19 +153,41 @@ def invert_inertia(bodies: Records, drives: Records, mass: Array, out: Array, dt
             a, b = bodies[i], bodies[j]
             entry = a["ratio"] * b["ratio"] * mass[a["slot"], b["slot"]]
             out[a["coordinate"], b["coordinate"]] += entry
-    for k in range(free - 1, -1, -1):  # from the tip, so that a pivot is what its joint feels
+    _factorise(drives, out, dt)
+    _invert_factors(out, free)
+
+
+@step_kernel
+def _factorise(drives: Records, mass: Array, dt: float) -> None:
+    """Overwrite the lower triangle with L and 1 / D, where the matrix is Lᵀ·D·L.
+
+    It starts from the tip, so that a pivot is what its joint feels, and branches stay apart.
+    """
+    for k in range(len(drives) - 1, -1, -1):
         # Explicit damping is unstable on a light link. Adding dt·b to the inertia makes it
         # implicit, and we add only what stability asks for.
-        excess = dt * drives[k]["damping"] - _EXPLICIT_DAMPING * out[k, k]
-        pivot = 1 / (out[k, k] + max(0.0, excess))
-        out[k, k] = 1.0
-        for j in range(free):
-            out[k, j] *= pivot
-        for i in range(free):
-            if i != k:
-                factor, out[i, k] = out[i, k], 0.0
-                for j in range(free):
-                    out[i, j] -= factor * out[k, j]
+        excess = dt * drives[k]["damping"] - _EXPLICIT_DAMPING * mass[k, k]
+        mass[k, k] = 1 / (mass[k, k] + max(0.0, excess))
+        for i in range(k - 1, -1, -1):
+            factor = mass[k, i] * mass[k, k]
+            if factor != 0:
+                for j in range(i + 1):
+                    mass[i, j] -= factor * mass[k, j]
+                mass[k, i] = factor
+
+
+@step_kernel
+def _invert_factors(out: Array, size: int) -> None:
+    """From the result of `_factorise` to the whole inverse, a row and a column at a time."""
+    for k in range(size):
+        for j in range(k):
+            entry = 0.0
+            for i in range(k):
+                entry -= out[k, i] * out[j, i]
+            out[j, k] = entry
+        for j in range(k):
+            out[k, k] -= out[k, j] * out[j, k]
+            out[k, j] = out[j, k]
 
 
 @step_kernel
