@@ -33,7 +33,8 @@ def step_kernel(function: F) -> F:
 def _compiled(function: F, **options: Any) -> F:
     options |= {"error_model": "numpy", "no_cfunc_wrapper": True}  # less to compile
     compiled = numba.njit(**options)(function)
-    compiled._cache = KernelCache(function, options)
+    if isinstance(compiled, Dispatcher):  # it is not, under NUMBA_DISABLE_JIT
+        KernelCache(function, options).serve(compiled)
     return cast(F, compiled)
 
 
@@ -43,7 +44,7 @@ def bound(function: Callable[..., T], *arguments: Any, free: int) -> Callable[..
     It skips the type check of each call, a quarter of a small kernel's time. So later arguments
     must be exactly like the examples: the same dtype and dimensions, and contiguous.
     """
-    if isinstance(function, Dispatcher):  # it is not, under NUMBA_DISABLE_JIT
+    if isinstance(function, Dispatcher):
         key = function, tuple(map(_kind, arguments))
         if key not in _ENTRY_POINTS:  # Numba takes a millisecond to name the type of a record
             _ENTRY_POINTS[key] = function.compile(tuple(map(numba.typeof, arguments)))

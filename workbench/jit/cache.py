@@ -19,6 +19,8 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from workbench.errors import WorkbenchError
@@ -26,6 +28,9 @@ from workbench.files import write_atomically
 from workbench.locations import CACHE
 
 _COMPILERS = sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__
+_PATIENCE = 20  # s, with another process that is compiling a kernel
+_WIDTH = 79  # of the line that shows progress
+_compiling: list[str] = []  # each is called by the one before
 
 
 class KernelCache(NullCache):
@@ -33,13 +38,30 @@ class KernelCache(NullCache):
 
     def __init__(self, function: Callable[..., object], options: Mapping[str, object]) -> None:
         self._function, self._options = function, options
+        self._while_compiling = contextlib.ExitStack()
+
+    def serve(self, compiled: Any) -> None:
+        """Become the cache of one of Numba's functions."""
+        compile_or_load = compiled.compile
+
+        def compile(*signature: Any) -> Any:
+            with global_compiler_lock, self._while_compiling:
+                return compile_or_load(*signature)
+
+        compiled._cache, compiled.compile = self, compile
 
     def load_overload(self, sig: Any, target_context: Any) -> CompileResult | None:
-        target_context.refresh()
+        """On a miss, other processes that need the kernel wait until this one has compiled it."""
+        path = self._path(sig, target_context.codegen())
+        if not path.exists():
+            self._while_compiling.enter_context(_progress(self._function.__name__))
+            self._while_compiling.enter_context(_alone(path))
         try:
-            stored = pickle.loads(self._path(sig, target_context.codegen()).read_bytes())
+            stored = pickle.loads(path.read_bytes())
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
+        # Numba's own cache imports all of the compiler here, and SciPy: most of a second.
+        rtsys.initialize(target_context)
         return CompileResult._rebuild(target_context, *stored)
 
     def save_overload(self, sig: Any, cres: Any) -> None:
@@ -58,6 +80,36 @@ class KernelCache(NullCache):
         folder = Path(os.environ.get("NUMBA_CACHE_DIR") or CACHE / "kernels")
         digest = hashlib.sha256(key.encode()).hexdigest()[:32]
         return folder / f"{self._function.__name__}-{digest}.nbc"
+
+
+@contextlib.contextmanager
+def _alone(path: Path) -> Iterator[None]:
+    from filelock import FileLock
+
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError, NotImplementedError):  # a timeout too: then both compile
+            path.parent.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(FileLock(path.with_suffix(".lock"), _PATIENCE))
+        yield
+
+
+@contextlib.contextmanager
+def _progress(name: str) -> Iterator[None]:
+    """A line on a terminal, which names the kernels that are being compiled."""
+    _compiling.append(name.strip("_"))
+    _show(_compiling)
+    try:
+        yield
+    finally:
+        _compiling.pop()
+        _show(_compiling)
+
+
+def _show(names: list[str]) -> None:
+    if sys.stderr and sys.stderr.isatty():
+        line = f"Compiling, on first use only: {names[-1]}" if names else ""
+        sys.stderr.write(f"\r{line:{_WIDTH}.{_WIDTH}}\r")
+        sys.stderr.flush()
 
 
 def _ingredients(value: object, seen: set[object], names: tuple[str, ...] = ()) -> Iterator[object]:

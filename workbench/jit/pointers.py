@@ -46,7 +46,7 @@ def _for_each_record(step: Callable[..., None], own: np.dtype, shared: np.dtype)
     identity = f"{step.__module__}.{step.__qualname__} {own}"
     each.__qualname__ = f"each_{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
     function: Any = CFunc(each, ((numba.intp,) * _ARGUMENTS, numba.void), {}, _OPTIONS)
-    function._cache = KernelCache(each, _OPTIONS)
+    KernelCache(each, _OPTIONS).serve(function)
     function.compile()
     return function
 
