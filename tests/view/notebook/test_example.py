@@ -16,5 +16,5 @@ def test_the_example_notebook_runs_and_shows_its_results(tmp_path):
     )
     for cell in episode, run, verdict, fit:
         assert "<table>" in cell and "data:image/png" in cell
-    assert "rms_error" in episode and "kp.joint6" in run and "Robust" in verdict
+    assert "rms_error" in episode and "kp.joint3" in run and "Robust" in verdict
     assert "Worse" not in fit and '<iframe src="http://127.0.0.1:' in page
