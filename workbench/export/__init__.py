@@ -11,6 +11,7 @@ from workbench.export.c_header import c_header
 from workbench.export.gait_csv import gait_csv
 from workbench.export.isaac_lab import isaac_lab
 from workbench.export.json_file import json_file
+from workbench.export.lerobot import lerobot
 from workbench.export.mjcf import mjcf
 from workbench.export.ros2_control import ros2_control
 from workbench.runs.run import Run
@@ -21,6 +22,7 @@ FORMATS: dict[str, Callable[[Run, Assumptions], str]] = {
     "c": c_header,
     "mjcf": mjcf,
     "isaac-lab": isaac_lab,
+    "lerobot": lerobot,
     "csv": gait_csv,
 }
 

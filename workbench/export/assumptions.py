@@ -16,6 +16,7 @@ from workbench.runs.run import Run
 from workbench.sim.conditions import Conditions, Range
 from workbench.tasks.task import Task
 from workbench.tuning.check import warning_about
+from workbench.verdict.servos import untried_registers
 
 _WIDTH = 96  # of a comment's lines
 _PLAIN_SIGNS = str.maketrans({"≤": "<=", "≥": ">=", "·": " ", "²": "^2", "°": " deg", "µ": "u"})
@@ -40,6 +41,7 @@ class Assumptions:
     filters: list[str] = field(default_factory=list)  # on the feedback effort
     shaper: str | None = None  # in words
     model: list[str] = field(default_factory=list)  # what the verdict took for granted
+    servos: list[str] = field(default_factory=list)  # their names, if the joints are servos
 
     def sentences(self) -> list[str]:
         """One for each assumption. The `warnings` are not among them."""
@@ -49,18 +51,23 @@ class Assumptions:
                 f"Rate, feedforward, velocity filter and effort limits: {unknown}.",
                 f"Verdict: {self.verdict}.",
             ]
-        limits = [f"{joint} {limit:.6g}" for joint, limit in self.effort_limits.items()]
         ranges = [f"{name} {_in_words(each)}" for name, each in self.imperfections.items()]
+        return [
+            *([f"Servos: {', '.join(self.servos)}."] if self.servos else self._of_controller()),
+            *([f"Input shaper: {self.shaper}."] if self.shaper else []),
+            f"Imperfections that a verdict covers, in SI units: {', '.join(ranges) or 'none'}.",
+            f"Verdict: {self.verdict}.",
+            *(f"For the verdict: {each}." for each in self.model),
+        ]
+
+    def _of_controller(self) -> list[str]:
+        limits = [f"{joint} {limit:.6g}" for joint, limit in self.effort_limits.items()]
         return [
             f"Rate: the controller runs at {self.rate:.6g} Hz.",
             f"Feedforward: {_FEEDFORWARDS.get(str(self.feedforward), self.feedforward)}.",
             f"Velocity filter: {self._filter_in_words()}.",
             *(f"Filter: a {name} on the feedback effort, as tuned." for name in self.filters),
-            *([f"Input shaper: {self.shaper}."] if self.shaper else []),
             f"Effort limits, in N·m or N, on the whole command: {', '.join(limits)}.",
-            f"Imperfections that a verdict covers, in SI units: {', '.join(ranges) or 'none'}.",
-            f"Verdict: {self.verdict}.",
-            *(f"For the verdict: {each}." for each in self.model),
         ]
 
     def comment(self, prefix: str, notes: tuple[str, ...] = ()) -> str:
@@ -122,6 +129,7 @@ def assumptions_of(run: Run) -> Assumptions:
         warnings.append(f"What they assume is not known, since the scenario does not load. {error}")
         return Assumptions(verdict, unmet, warnings)
     task, plants = scenario.task, [Conditions(**each) for each in simulated.plan.plants]
+    warnings += [f"{reason}." for reason in untried_registers(task.robot, run.best_params)]
     filters = [plant.velocity_filter for plant in plants if plant.has_encoder]
     ranges = dict(scenario.imperfections)
     if "encoder_step" in ranges or "encoder_noise" in ranges:
@@ -138,6 +146,7 @@ def assumptions_of(run: Run) -> Assumptions:
         shaper=task.shaping.in_words(run.best_params) if task.shaping else None,
         filters=[kind.__name__.lower() for kind in task.blocks if kind.stage == Stage.FILTER],
         model=stored.keys.get("assumptions", []) if stored else [],
+        servos=list(dict.fromkeys(joint.servo for joint in task.robot.driven if joint.is_servo)),
     )
 
 

@@ -41,6 +41,11 @@ def tuned_law(
     if not simulated:
         return _pid_by_names(run.best_params, format)
     task = simulated.scenario().task
+    if task.robot.has_servos:
+        raise WorkbenchError(
+            f"This run tuned the registers of position servos, which the {format} format cannot "
+            "express. Use --format lerobot or json."
+        )
     law = known_law(task)
     has_motors = is_arm(task) or (carries_legs and isinstance(task, Walking))
     if not isinstance(law, JointLaw) or not has_motors or not tunes_gains(task):

@@ -19,13 +19,16 @@ from workbench.errors import WorkbenchError, require_positive
 from workbench.files import write_atomically
 from workbench.fitting.allowance import Allowance
 from workbench.fitting.least_squares.unknowns import Unknowns, rms
+from workbench.fitting.logs.corrections import DOWN
 from workbench.fitting.logs.samples import Samples
 from workbench.fitting.robot_file import RobotFile
+from workbench.fitting.servo_goals import ADVICE, with_steps
 from workbench.fitting.sweep import CAUTION as SWEEP_CAUTION
 from workbench.fitting.sweep import Band, band_of, fade, sweep_of
 from workbench.motion.trajectory import Trajectory, sample_times
 from workbench.optimize import minimize
 from workbench.robot.load import Names
+from workbench.robot.loading.settings import PerJoint
 from workbench.robot.model import Robot
 from workbench.robot.nominal import inverse_dynamics
 from workbench.sim.self_collision import collisions, first_collision
@@ -68,6 +71,7 @@ def excite(
     effort: float = 0.7,
     timestep: float | None = None,
     sweep: Band | None = None,
+    servo: PerJoint | None = None,
     budget: int = 1000,
     seed: int = 0,
     optimizer: str = "pso",
@@ -84,6 +88,7 @@ def excite(
 
     With `sweep`, as "1:100" in Hz, each joint in turn is shaken for `duration` seconds by a sine of
     rising frequency, to show its gear. The usual `timestep` is 0.005 s, or 0.001 s for that.
+    For a position `servo`, the second half of the motion is steps of several sizes.
     """
     if timestep is None:
         timestep = 0.005 if sweep is None else 0.001
@@ -95,15 +100,20 @@ def excite(
     if out is not None and Path(out).suffix.lower() != ".csv":
         raise WorkbenchError(f"The motion is a CSV file: end the name {out} with .csv.")
     if not isinstance(robot, Robot):
-        robot = RobotFile(robot, joints=joints, tool=tool, xacro_args=xacro_args, mass=mass).robot
+        options = {"joints": joints, "tool": tool, "mass": mass, "servo": servo}
+        robot = RobotFile(robot, DOWN, xacro_args=xacro_args, **options).robot
     allowance = Allowance.of(robot, travel, speed, effort)
     condition = condition_before = None
+    caution = CAUTION if sweep is None else f"{CAUTION} {SWEEP_CAUTION}"
     if sweep is None:
         t = sample_times(duration + timestep, timestep)
-        design = _Design(robot, float(t[-1]), allowance)
-        trajectory = design.within_limits(design.best(optimizer, budget, seed, progress), t)
+        smooth = t[: len(t) // 2] if robot.has_servos else t
+        design = _Design(robot, float(smooth[-1]), allowance)
+        trajectory = design.within_limits(design.best(optimizer, budget, seed, progress), smooth)
         condition = design.quality(trajectory)[0]
         condition_before = float(np.median([design.quality(m)[0] for m in design.random_motions]))
+        if robot.has_servos:
+            trajectory, caution = with_steps(trajectory, t), f"{CAUTION} {ADVICE}"
     else:
         trajectory = sweep_of(robot, band_of(sweep, timestep), duration, timestep, allowance)
     if out is not None:
@@ -115,7 +125,7 @@ def excite(
         condition=condition,
         condition_before=condition_before,
         out=None if out is None else Path(out),
-        caution=CAUTION if sweep is None else f"{CAUTION} {SWEEP_CAUTION}",
+        caution=caution,
     )
 
 

@@ -8,12 +8,14 @@ from workbench.errors import WorkbenchError, warn
 from workbench.files import write_atomically
 from workbench.fitting.effort_fit import fit_efforts
 from workbench.fitting.logs.corrections import Corrections, Gravity, gravity_direction
+from workbench.fitting.logs.gains import Gain, Gains, gains_of_logs, with_gains
 from workbench.fitting.logs.log import Log
 from workbench.fitting.logs.reading import log_of
 from workbench.fitting.mjcf_file import fitted_mjcf
 from workbench.fitting.problem import Problem
 from workbench.fitting.result import Fit
 from workbench.fitting.robot_file import RobotFile
+from workbench.fitting.simulation.position_fit import fit_positions
 from workbench.motion.joint_data import read_recordings
 from workbench.robot.loading.settings import Names, PerJoint
 
@@ -27,6 +29,10 @@ def fit(
     out: str | Path | None = None,
     validate: Source | Iterable[Source] = (),
     only: Names = "links,payload,drives",
+    servo: PerJoint | None = None,
+    P: Gain | None = None,
+    D: Gain | None = None,
+    I: Gain | None = None,  # noqa: E741 (the register's name)
     effort_scale: PerJoint | None = None,
     position_scale: PerJoint | None = None,
     zero: PerJoint | None = None,
@@ -50,41 +56,51 @@ def fit(
     is left. `gravity` is its direction in the root link, or "none" for efforts that leave it out.
     `cutoff` (Hz) is that of the filter. `diagnose` refuses logs that need one of these corrections.
     `columns` is as for a trajectory, and the rest are as for `load_robot`.
+
+    Logs of goals and positions need no efforts. They are those of a position `servo`, or else of
+    drives under a PD law. `P`, `D` and `I` are the servo's registers, or that law's gains in SI
+    units, for logs that have no columns of them. A list has one value for each log in turn.
     """
     sources, others = _listed(logs), _listed(validate)
     if not sources:
         raise WorkbenchError("A fit needs at least one log.")
     down = gravity_direction(gravity)
-    file = RobotFile(
-        robot, down, joints=joints, passive=passive, tool=tool, xacro_args=xacro_args, mass=mass
-    )
+    options = {"joints": joints, "passive": passive, "tool": tool, "mass": mass, "servo": servo}
+    file = RobotFile(robot, down, xacro_args=xacro_args, **options)
+    names = [joint.name for joint in file.as_logged().driven]
+    gains = gains_of_logs({"P": P, "D": D, "I": I}, len(sources) + len(others), names)
     if out is not None:
         _check_out(Path(out), [file.path, *sources, *others])
     corrections = Corrections.of(
-        [joint.name for joint in file.as_logged().driven],
+        names,
         gravity=down,
         zero=zero,
         position_scale=position_scale,
         effort_scale=effort_scale,
     )
 
-    def read(sources: Sequence[Source]) -> list[Log]:
-        found = _read(sources, file, columns, has_scale=effort_scale is not None)
-        return [corrections.applied(log) for log in found]
+    def read(sources: Sequence[Source], gains: Sequence[Gains]) -> list[Log]:
+        """Files with the same gains are read together, since they may split one recording."""
+        logs = []
+        for own in dict.fromkeys(gains):
+            alike = [source for source, its in zip(sources, gains, strict=True) if its == own]
+            found = _read(alike, file, columns, has_scale=effort_scale is not None)
+            logs += [with_gains(corrections.applied(log), own) for log in found]
+        return logs
 
     progress = progress or (lambda *_: None)
     progress(0, 1, "reading")
     problem = Problem(
         file=file,
-        logs=read(sources),
-        validation_logs=read(others),
+        logs=read(sources, gains[: len(sources)]),
+        validation_logs=read(others, gains[len(sources) :]),
         corrections=corrections,
         only=only,
         cutoff=cutoff,
         diagnose=diagnose,
         progress=progress,
     )
-    result = _method_for(problem)(problem)
+    result = _method_for(problem, has_gains=P is not None)(problem)
     if out is None:
         return result
     text = file.fitted_text(result.robot, result.effort_offsets, Path(out))
@@ -95,7 +111,10 @@ def fit(
     return replace(result, out=Path(out))
 
 
-def _method_for(problem: Problem) -> Callable[[Problem], Fit]:
+def _method_for(problem: Problem, has_gains: bool) -> Callable[[Problem], Fit]:
+    has_only_goals = any(not log.has_efforts and log.reference is not None for log in problem.logs)
+    if problem.file.robot.has_servos or has_gains or has_only_goals:
+        return fit_positions
     return fit_efforts
 
 

@@ -69,6 +69,9 @@ class RobotFile:
             if joint.name in offsets:
                 tag = self._named(root, "joint", joint.name)
                 _write_drive(tag, joint, original, offsets[joint.name])
+                if not np.array_equal(joint.origin, original.origin):
+                    _write_origin(tag, joint.origin)
+        self._write_held_servos(root, robot)
         for name, (low, high) in robot.imperfections.items():
             ends = f"{low:.4g}" if low == high else f"{low:.4g} {high:.4g}"
             root.child("imperfections").set(name, ends)
@@ -79,6 +82,14 @@ class RobotFile:
     @property
     def line_end(self) -> str:
         return "\r\n" if b"\r" in self.path.read_bytes() else "\n"
+
+    def _write_held_servos(self, root: Tag, robot: Robot) -> None:
+        """A joint that the fit left out, such as a gripper, gets the preset of the others."""
+        servos = {joint.servo for joint in robot.driven}
+        if robot.has_servos and len(servos) == 1:
+            for tag in (self._named(root, "joint", j.name) for j in robot.joints if j.held):
+                if "servo" not in _read(tag, "drive").attributes:
+                    tag.child("drive").set("servo", robot.driven[0].servo)
 
     def _write_mounting(self, root: Tag) -> None:
         world = self.robot.links[0].name
@@ -120,7 +131,9 @@ def _with_own_rotors(robot: Robot, root: Element) -> Robot:
     joints = []
     for joint in robot.moving:
         bare = replace(joint, rotor_inertia=0.0, rotor_source="none")
-        declared = with_drive(bare, elements[joint.name], root)
+        declared = with_drive(replace(bare, servo="none"), elements[joint.name], root)
+        if joint.is_servo and joint.servo != declared.servo:  # it is new, and brings its rotor
+            declared = declared.with_servo(joint.servo)
         own = bare.with_range("rotor_inertia", *declared.range_of("rotor_inertia"))
         joints.append(replace(own, rotor_source=declared.rotor_source))
     return robot.with_joints(joints)
@@ -164,7 +177,7 @@ def _write_drive(tag: Tag, joint: Joint, original: Joint, offset: float) -> None
     new, old = drive_attributes(joint), drive_attributes(original)
     for name in QUANTITIES:
         is_written = name in _read(tag, "drive").attributes
-        if name in new and new[name] != old.get(name):
+        if name in new and (new[name] != old.get(name) or joint.is_servo):
             tag.child("drive").set(name, new[name])
         elif name not in new and is_written and (name in old or name == "reverse_friction"):
             tag.child("drive").set(name, f"{getattr(joint, name):.9g}")

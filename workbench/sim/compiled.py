@@ -49,8 +49,15 @@ def _follow(
         step_chain(clock, calls, signals, q, qd, reference[k])
         if not find_rates(bodies, drives, table, matrices, log, dt, first + k, signals):
             return k
-        for i in range(len(bodies)):  # semi-implicit Euler
-            body, slot = bodies[i], bodies[i]["slot"]
-            qd[slot] += dt * body["ratio"] * drives[body["coordinate"]]["rate"]
-            q[slot] += dt * qd[slot]
+        integrate(bodies, drives, table, dt)
     return len(reference)
+
+
+@step_kernel
+def integrate(bodies: Records, drives: Records, table: Array, dt: float) -> None:
+    """Move the joints at the rates that `find_rates` found, by semi-implicit Euler."""
+    q, qd = table[POSITION], table[VELOCITY]
+    for i in range(len(bodies)):
+        body, slot = bodies[i], bodies[i]["slot"]
+        qd[slot] += dt * body["ratio"] * drives[body["coordinate"]]["rate"]
+        q[slot] += dt * qd[slot]

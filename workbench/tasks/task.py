@@ -14,7 +14,7 @@ from workbench.chain.running import POSITION
 from workbench.charts import Chart
 from workbench.control.controller import Controller, Envelope, checked_controller
 from workbench.control.law import Law
-from workbench.errors import listed, require_positive, warn
+from workbench.errors import WorkbenchError, listed, require_positive, warn
 from workbench.motion.trajectory import Trajectory
 from workbench.parameters import Parameter, Params
 from workbench.robot.model import Robot
@@ -148,6 +148,8 @@ class Task(ReleasedMethods, ABC):
 
     def with_blocks(self, blocks: Sequence[type[LoopBlock]]) -> Self:
         """A copy that has these blocks in its loop too."""
+        if blocks and self.robot.has_servos:
+            raise WorkbenchError("A position servo's loop is its own, so no filter can be added.")
         task = copy.copy(self)
         task.blocks = *self.blocks, *blocks
         task.excerpt = self.excerpt and self.excerpt.with_blocks(blocks)

@@ -191,6 +191,11 @@ def _bounded(
         )
         if each.whole:
             low, high = max(math.ceil(low), 0), math.floor(high)
+        if each.whole and high > each.upper:
+            raise WorkbenchError(
+                f"{each.name} can be tuned only up to {each.upper:g}, where its model is known to "
+                "hold. To go further, fit a log that has the higher value."
+            )
         start, log = min(max(each.default, low), high), each.log and low >= 0
         bounded.append(dataclasses.replace(each, default=start, lower=low, upper=high, log=log))
     return bounded

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from workbench.errors import listed
 from workbench.robot.rotors import SPREAD, describe_rotors, is_estimated
 from workbench.tasks.task import Task
+from workbench.verdict import servos
 from workbench.verdict.plants import Plants
 
 Assumption = Callable[[Task, Plants], str | None]
@@ -62,4 +63,4 @@ def _span(low: float, high: float) -> str:
 
 
 #: A block that a verdict must make assumptions about adds its own function here.
-ASSUMPTIONS: list[Assumption] = [_rotors, _timing, _gears, _encoders]
+ASSUMPTIONS: list[Assumption] = [_rotors, _timing, _gears, _encoders, servos.assumption]

@@ -74,7 +74,8 @@ def _advice(cures: dict[str, Cure], task: Task, tuned_robustly: bool) -> str:
     for cure in (Cure.LOWER, Cure.DAMP, Cure.STIFFEN):
         if joints := [joint for joint in cures if cures[joint] is cure]:
             steps.append(cure.value.format(joints=listed(joints)))
-    if Cure.STIFFEN in cures.values() and is_arm(task) and task.feedforward == "none":
+    may_feed_forward = is_arm(task) and task.feedforward == "none" and not task.robot.has_servos
+    if Cure.STIFFEN in cures.values() and may_feed_forward:
         steps[-1] += ", or add feedforward=gravity"
     if cures and not tunes_gains(task):
         return "; ".join(steps or ["choose other gains"]) + _FIXED_GAINS

@@ -33,6 +33,7 @@ from workbench.verdict.linear.worst_poses import worst_poses
 from workbench.verdict.manoeuvres import manoeuvres_for
 from workbench.verdict.plants import Corners, Plants
 from workbench.verdict.rules import Rules, task_faults
+from workbench.verdict.servos import untried_registers
 from workbench.verdict.verdict import DELAYS, GAINS, ByJoint, Verdict
 from workbench.workers.executor import Executor, Lost
 
@@ -129,6 +130,7 @@ class Judge:
             for fault in self._faults(found, baseline.cost)
         ]
         reasons = task_faults(self._task, self._plants.ranges)
+        reasons += untried_registers(self._task.robot, self._params)
         reasons += reasons_for(faults, self._task, self._plants, self._tuned_robustly)
 
         costs = [each.cost for each in unseen if each.cost is not None]

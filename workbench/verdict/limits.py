@@ -12,6 +12,7 @@ from workbench.sim.conditions import Conditions
 from workbench.tasks.task import Task
 from workbench.verdict.linear.margins import linearised
 from workbench.verdict.requirements import MORE_IS_BETTER, Requirements
+from workbench.verdict.servos import normal_errors
 
 PEAK_LIMIT = 2.0
 DISK_LIMIT = 0.25  # all gains may change at once by a factor of 1.29, or all phases by 14°
@@ -109,7 +110,8 @@ def _usual_limits(
         "bandwidth_hz": np.zeros_like(scale),
         "effort_swing": np.full_like(scale, 0.1),
         "vibration": 0.01 * scale + 100 * unseen,  # no loop holds a joint stiller than it sees it
-        "rest_error": rest_error * scale + plant.encoder_step,
+        "rest_error": np.maximum(rest_error * scale, normal_errors(task.robot))
+        + plant.encoder_step,
     }
     return of_joints, {"chatter": 0.1, "joint_chatter": 0.2, "disk_margin": DISK_LIMIT}
 

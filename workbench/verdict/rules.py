@@ -17,6 +17,7 @@ from workbench.verdict.faults import Cure, Fault
 from workbench.verdict.limits import Limits
 from workbench.verdict.linear.margins import Margins
 from workbench.verdict.linear.poses import pose_in_words
+from workbench.verdict.servos import normal_errors
 
 _FALLEN = {"rad": 1.0, "m": 0.25}  # a passive joint's travel
 _FAR = {"rad": 0.02, "m": 0.002}  # an RMS error below this is following, however small the motion
@@ -123,9 +124,10 @@ class Rules:
         """A joint whose error is as large as its motion hides behind no sum of errors."""
         trace = episode.trace
         errors = np.sqrt(np.mean(trace.error**2, axis=0))
+        normal = normal_errors(self.task.robot)
         for i, joint in enumerate(self.task.robot.driven):
             asked, moved = np.ptp(trace.ref[:, i]), np.ptp(trace.q[:, i])
-            excess = errors[i] / max(asked / 4, _FAR[joint.unit])
+            excess = errors[i] / max(asked / 4, _FAR[joint.unit], normal[i])
             if excess > 1:
                 is_stuck = joint.friction and moved < asked / 2
                 what = (

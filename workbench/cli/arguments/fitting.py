@@ -14,7 +14,7 @@ COMMANDS: dict[str, Command] = {
             "--out": flag("the file to write", "MOTION.csv", required=True),
             "--set": pairs(
                 "duration (s); the share of the limits: travel, speed or effort; "
-                "or sweep=1:100 (Hz), to show the gears' resonances"
+                "servo=NAME; or sweep=1:100 (Hz), to show the gears' resonances"
             ),
             "--budget": flag(
                 "the number of motions to try (default: 1000)", "N", int, default=1000
@@ -28,7 +28,9 @@ COMMANDS: dict[str, Command] = {
         "",
         {
             "robot": _ROBOT,
-            "logs": flag("times, positions and efforts", "LOG", nargs="+"),
+            "logs": flag(
+                "times, positions, and efforts or goals; or a LeRobot dataset", "LOG", nargs="+"
+            ),
             "--out": flag(
                 "the file to write: a URDF, or MJCF if it ends in .xml",
                 "FITTED.urdf",
@@ -40,7 +42,7 @@ COMMANDS: dict[str, Command] = {
                 action="append",
                 default=[],
             ),
-            "--set": pairs("a setting, such as only=payload,drives or effort_scale=0.12"),
+            "--set": pairs("a setting, such as only=payload,drives, servo=sts3215 or P=16"),
             "--report": flag("the report to write (default: FITTED.fit.html)", "FILE.html"),
         },
     ),

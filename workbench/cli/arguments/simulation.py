@@ -84,7 +84,8 @@ COMMANDS: dict[str, Command] = {
         "run",
         {
             "--format": flag(
-                "json (the default), ros2-control, c, mjcf, isaac-lab, or csv for a gait's period",
+                "json (the default), ros2-control, c, mjcf, isaac-lab, lerobot for a servo's "
+                "registers, or csv for a gait's period",
                 "FORMAT",
                 default="json",
             ),

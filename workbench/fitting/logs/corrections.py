@@ -33,7 +33,7 @@ class Corrections:
     def of(
         cls, joints: Sequence[str], gravity: Array = DOWN, **settings: PerJoint | None
     ) -> "Corrections":
-        values = {name: _per_joint(name, settings.get(name), list(joints)) for name in _USUAL}
+        values = {k: per_joint(k, settings.get(k), list(joints), x) for k, x in _USUAL.items()}
         return cls(tuple(joints), gravity=gravity, **values)
 
     def applied(self, log: Log) -> Log:
@@ -101,18 +101,18 @@ def levelling(gravity: Array) -> Array:
     return Rotation.from_rotvec(axis * np.arctan2(sine, gravity @ DOWN)).as_matrix()
 
 
-def _per_joint(setting: str, given: PerJoint | None, joints: list[str]) -> Array:
+def per_joint(setting: str, given: PerJoint | None, joints: list[str], usual: float) -> Array:
     """One value for all joints, or some by name: a mapping, or the text "a:20,b:-5"."""
     if isinstance(given, str) and ":" in given:
         parts = (part.rpartition(":") for part in given.split(","))
         given = {name.strip(): value for name, _, value in parts}
     named = given if isinstance(given, Mapping) else dict.fromkeys(joints, given)
-    values = np.full(len(joints), _USUAL[setting])
+    values = np.full(len(joints), usual)
     for name, value in named.items():
         if name not in joints:
             raise unknown("joint", name, joints)
         if value is not None:
             values[joints.index(name)] = number(setting, value)
-    if _USUAL[setting] and not values.all():
+    if usual == 1 and not values.all():
         raise WorkbenchError(f"{setting} must not be 0.")
     return values

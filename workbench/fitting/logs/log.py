@@ -1,12 +1,14 @@
 """A machine's log, as a fit takes it."""
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.robot.model import Robot
 
 _GAP = 10  # sample periods, beyond which the rows on either side are separate recordings
 
@@ -24,6 +26,9 @@ class Log:
     q_motor: Array | None = None  # before the gear, or a copy of `q` for a joint with one encoder
     unmeasured: tuple[str, ...] = ()  # motors whose effort is not known, and stands as 0
     bandwidth: float | None = None  # Hz: if its joints are known to shake, up to this frequency
+    #: Those of P, D, I, enable and payload that it has, as in JointData.
+    conditions: Mapping[str, Array] = field(default_factory=dict)
+    robot: Robot | None = None  # for a fit without efforts, if its links were not the file's
 
     @cached_property
     def period(self) -> float:
@@ -67,7 +72,7 @@ class Log:
         t = self.t[rows]
         even = np.linspace(t[0], t[-1], round((t[-1] - t[0]) / period) + 1)
         resampled = {name: interpolate(even, t, x[rows]) for name, x in self.signals().items()}
-        return replace(self, t=even, **cast(dict[str, Any], resampled))
+        return replace(self, t=even, conditions={}, **cast(dict[str, Any], resampled))
 
 
 def interpolate(times: Array, t: Array, signal: Array) -> Array:

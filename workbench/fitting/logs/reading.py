@@ -8,6 +8,7 @@ from workbench.arrays import Array
 from workbench.errors import WorkbenchError, listed, warn
 from workbench.fitting.logs.log import Log
 from workbench.motion.joint_data import JointData
+from workbench.motion.joint_data.data import CONDITIONS
 from workbench.motion.smoothing import Recording
 from workbench.robot.model import Joint, Robot
 
@@ -40,6 +41,7 @@ def log_of(data: JointData, robot: Robot, passive: Collection[str] = ()) -> Log:
         reference=_or_else(data.reference, q),
         q_motor=_motor_positions(data, q, robot),
         unmeasured=tuple(joints[powered & ~measured].tolist()),
+        conditions={k: x for k in CONDITIONS if (x := getattr(data, k)) is not None},
     )
 
 

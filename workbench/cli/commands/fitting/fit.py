@@ -60,7 +60,7 @@ def _show_parameters(result: Fit) -> None:
         elif not name.startswith(_DETAILS):
             note = "*" if p.status == "combined" else ""
             rows.append((name + note, p.before, p.value, f"± {p.high - p.value:.2g}", p.unit))
-    table(["Parameter", "Before", "Fitted", "95 %", "Unit"], rows)
+    table(["Parameter", "Before", "Fitted", "95 %", "Unit"], _merged(rows, result))
     if any(name.startswith(_DETAILS) for name in result.parameters):
         say("The report also has each link's centre of mass and inertia.")
     if any(row[0].endswith("*") for row in rows):
@@ -72,6 +72,18 @@ def _show_parameters(result: Fit) -> None:
             is_whole = owners.count(owner) == len(terms)
             say(f"  {owner}: {'everything' if is_whole else ', '.join(terms)}")
     say()
+
+
+def _merged(rows: list[Any], result: Fit) -> list[Any]:
+    """A figure that all the joints share has one row, under its bare name."""
+    owners = defaultdict(list)
+    for name, *cells in rows:
+        owners[name.partition(".")[0] + ("*" if name.endswith("*") else ""), *cells].append(name)
+    merged = []
+    for (term, *cells), names in owners.items():
+        is_shared = len(names) == len(result.robot.driven) > 1
+        merged += [(name, *cells) for name in ([term] if is_shared else names)]
+    return merged
 
 
 def _show_outcome(result: Fit) -> None:
