@@ -8,8 +8,9 @@ import numpy as np
 
 from workbench.arrays import Array, Record, Records
 from workbench.chain.block import Block, Stage, records
-from workbench.chain.equations import Equation, LinearModel
+from workbench.chain.equations import LinearModel
 from workbench.control.controller import Setup
+from workbench.control.joint_law import LinearGains, pid_equation
 from workbench.control.law import Law
 from workbench.jit import step_kernel
 from workbench.parameters import Parameter, Params
@@ -29,6 +30,9 @@ class Firmware(Law):
     def block(self, params: Params, setup: Setup) -> "FirmwareBlock":
         registers = {name: setup.each_joint(params, name) for name in REGISTERS}
         return FirmwareBlock(setup.robot.driven, registers, setup.dt)
+
+    def linearised(self, params: Params, setup: Setup) -> list[LinearGains]:
+        return [self.block(params, setup).gains]
 
 
 def _parameter(joint: Joint, register: str) -> Parameter:
@@ -103,16 +107,16 @@ class FirmwareBlock(Block):
 
     def linear_models(self) -> list[LinearModel]:
         """Outside the dead zone, where a servo under load rests."""
+        return [[pid_equation(self.gains, self.period)]]
+
+    @property
+    def gains(self) -> LinearGains:
+        """In N·m, rad and s."""
         kp, kd, ki = (
             self._torque * self._of_joints(f"{name.lower()}_scale") * self.registers[name]
             for name in REGISTERS
         )
-        memory = (ki != 0).astype(float)  # an idle integral would be a pole at 1
-        numerators = {
-            "q_measured": [-kp - ki * self.period, memory * kp],
-            "qd_measured": [-kd, memory * kd],
-        }
-        return [[Equation("command", numerators, [1, -memory])]]
+        return LinearGains(kp=kp, ki=ki, kd=kd, kv=np.zeros_like(kp))
 
     @property
     def _torque(self) -> Array:

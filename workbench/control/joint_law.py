@@ -109,7 +109,7 @@ class JointLawBlock(Block):
         signals.command = min(max(command, -block.limit), block.limit)
 
     def linear_models(self) -> list[LinearModel]:
-        return [[_equation(gains, self.period)] for gains in self.slopes()]
+        return [[pid_equation(gains, self.period)] for gains in self.slopes()]
 
     def c_code(self) -> CCode:
         kp, ki, kd, kv = self.gains
@@ -138,7 +138,7 @@ def _integrates(gains: LinearGains) -> Array:
     return (gains.ki != 0) | (gains.kv != 0)
 
 
-def _equation(gains: LinearGains, period: float) -> Equation:
+def pid_equation(gains: LinearGains, period: float) -> Equation:
     """A joint has an integral only if it has a gain for one: an idle one would be a pole at 1."""
     memory = _integrates(gains).astype(float)
     numerators = {

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.control.firmware import Firmware
 from workbench.control.joint_law import JointLaw, LinearGains
 from workbench.parameters import Params
 from workbench.robot.tree import state_order
@@ -55,7 +56,9 @@ def left_out(task: Task, params: Params, plant: Conditions) -> list[str]:
 def linearised(task: Task, params: Params, plant: Conditions) -> list[LinearGains]:
     """The PID gains between which the law acts, the steepest first. Empty if it is not known."""
     law = known_law(task)
-    return law.linearised(params, setup_for(task, plant)) if isinstance(law, JointLaw) else []
+    if isinstance(law, JointLaw | Firmware):
+        return law.linearised(params, setup_for(task, plant))
+    return []
 
 
 def margins_of(task: Task, params: Params, plant: Conditions, poses: Array) -> Margins:
