@@ -89,7 +89,7 @@ def judge_of(
     corners = corners or plants.corners
     tuned_to = plan.requirements if plan else {}
     return Judge(
-        task,
+        scenario.task,
         plants,
         params,
         executor,

@@ -46,7 +46,7 @@ class Findings:
 
 def examine(whole_task: Task, job: Examination) -> Findings:
     task, found = whole_task.for_search, Findings(job.plant)
-    rules = Rules(task, job.plant, job.limits)
+    rules = Rules(task, job.params, job.plant, job.limits)
     if job.margins_at is not None:
         found.margins = margins_of(task, job.params, job.plant, job.margins_at)
         found.faults += rules.of_margins(found.margins)

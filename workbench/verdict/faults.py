@@ -16,7 +16,7 @@ class Cure(enum.Enum):
     """A change of the parameters. Any two of the first three pull one joint's gains both ways."""
 
     LOWER = "lower the gains of {joints}, the one on velocity first"
-    DAMP = "raise the gain on velocity of {joints}, or lower the integral's"
+    DAMP = "raise the gain on velocity of {joints}, or lower the other gains there"
     STIFFEN = "raise the position or integral gain of {joints}"
     RETUNE = "tune again"
 
@@ -40,9 +40,11 @@ def reasons_for(
     A joint has one cure in all of them. Parameters that were `tuned_robustly` are not told to be.
     """
     by_rule, by_joint = defaultdict(list), defaultdict(set)
+    unstable = {fault.joint for fault, _ in faults if fault.rule == "unstable"}
     for fault, plant in faults:
         by_rule[fault.rule].append((fault, plant))
-        if fault.joint and isinstance(fault.cure, Cure):
+        is_symptom = fault.joint in unstable and fault.rule != "unstable"
+        if fault.joint and isinstance(fault.cure, Cure) and not is_symptom:
             by_joint[fault.joint].add(fault.cure)
     cures = {
         joint: wanted.pop() if len(wanted) == 1 else Cure.RETUNE
@@ -78,17 +80,12 @@ def _advice(cures: dict[str, Cure], task: Task, tuned_robustly: bool) -> str:
     if Cure.STIFFEN in cures.values() and may_feed_forward:
         steps[-1] += ", or add feedforward=gravity"
     if cures and not tunes_gains(task):
-        return "; ".join(steps or ["choose other gains"]) + _FIXED_GAINS
-    if not steps or Cure.RETUNE in cures.values():
-        steps.append(_retuning(tuned_robustly, _torn(cures)))
+        change = "; ".join(steps) or "choose others"
+        return f"edit the controller's fixed gains in the scenario's script: {change}"
+    torn = [joint for joint in cures if cures[joint] is Cure.RETUNE]
+    if torn or not steps:
+        steps.append(_retuning(tuned_robustly, torn))
     return "; ".join(steps)
-
-
-_FIXED_GAINS = " (the controller has fixed gains, in the scenario's script)"
-
-
-def _torn(cures: dict[str, Cure]) -> list[str]:
-    return [joint for joint in cures if cures[joint] is Cure.RETUNE]
 
 
 def _retuning(tuned_robustly: bool, torn: Iterable[str]) -> str:

@@ -61,7 +61,8 @@ class Judge:
         compiled: bool,
         tuned_robustly: bool,
     ) -> None:
-        self._task, self._plants, self._executor = task, plants, executor
+        self._task, self._plants, self._executor = task.for_search, plants, executor
+        self._is_excerpt = task.for_search is not task
         self._params, self._corners = params, corners
         self._limits, self._tuned_robustly = limits, tuned_robustly
         self._job = functools.partial(
@@ -183,6 +184,8 @@ class Judge:
             lines.append(self._poses_in_words())
         if self._is_linear and (blocks := left_out(self._task, self._params, self._corners.light)):
             lines.append(f"Margins: without {listed(blocks)}, for want of a linear model")
+        if self._is_excerpt:
+            lines.append("Task: only the excerpt on which a search runs, and not the whole")
         if self._limits.changed:
             lines.append(f"Limits: {self._limits.changes_in_words}, in place of the usual ones")
         return lines
@@ -259,7 +262,7 @@ class Judge:
     def _faults(self, found: Findings, baseline: float | None) -> list[Fault]:
         if found.cost is None or baseline is None:
             return found.faults
-        rules = Rules(self._task, found.plant, self._limits)
+        rules = Rules(self._task, self._params, found.plant, self._limits)
         return [*found.faults, *rules.of_cost(found.cost, baseline)]
 
     def _by_joint(self, figures: Mapping[str, Array]) -> ByJoint:

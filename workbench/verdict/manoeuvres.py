@@ -40,6 +40,7 @@ class Manoeuvre:
     approach: Trajectory
     hold: float
     is_followed: bool = False  # the way there is judged too
+    starts_settled: bool = True  # or with an empty integrator
 
     def run(self, params: Params, plant: Conditions, compiled: bool) -> Episode:
         """Nothing shoves the robot, since it is to come to rest."""
@@ -81,12 +82,14 @@ class Manoeuvre:
         q = np.pad(approach.q, more, "edge")
         t = np.arange(len(q)) * task.timestep
         held = Trajectory(t, q, np.pad(approach.qd, more), np.pad(approach.qdd, more))
-        return Tracking.like(task, held)
+        tracking = Tracking.like(task, held)
+        tracking.starts_settled = self.starts_settled
+        return tracking
 
 
 @functools.lru_cache(maxsize=4)
 def manoeuvres_for(task: Task, corners: Corners) -> list[Manoeuvre]:
-    """A step, a swing that no task has, and a move to each of several poses."""
+    """A step, a swing that no task has, a move to each of several poses, and a switch-on."""
     robot, dt, poses = task.robot, task.timestep, poses_for(task, corners)
     cautious = pid_design(
         dataclasses.replace(setup_for(task, corners.heavy), envelope=poses.envelope)
@@ -102,7 +105,17 @@ def manoeuvres_for(task: Task, corners: Corners) -> list[Manoeuvre]:
         manoeuvres.append(
             Manoeuvre(f"a move to {pose_in_words(pose)}", task, _move(robot, pose, dt), hold)
         )
-    return manoeuvres
+    # A settled integrator hides one that is too slow ever to take up a new load.
+    still = _still(poses.holds[0], dt)
+    return [
+        *manoeuvres,
+        Manoeuvre("a switch-on under load", task, still, hold, starts_settled=False),
+    ]
+
+
+def _still(pose: Array, dt: float) -> Trajectory:
+    q = np.array([pose, pose])
+    return Trajectory(np.array([0, dt]), q, np.zeros_like(q), np.zeros_like(q))
 
 
 def _step(robot: Robot, pose: Array, dt: float) -> Trajectory:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.parameters import Params
 from workbench.sim.conditions import Conditions, Range
 from workbench.tasks.capabilities import is_arm
 from workbench.tasks.episode import Episode, passive_joints
@@ -15,7 +16,7 @@ from workbench.tasks.loop import setup_for
 from workbench.tasks.task import Task
 from workbench.verdict.faults import Cure, Fault
 from workbench.verdict.limits import Limits
-from workbench.verdict.linear.margins import Margins
+from workbench.verdict.linear.margins import Margins, linearised
 from workbench.verdict.linear.poses import pose_in_words
 from workbench.verdict.servos import normal_errors
 
@@ -25,9 +26,10 @@ _FAR = {"rad": 0.02, "m": 0.002}  # an RMS error below this is following, howeve
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """For one `plant`."""
+    """For one set of parameters on one plant."""
 
     task: Task
+    params: Params
     plant: Conditions
     limits: Limits
 
@@ -137,9 +139,13 @@ class Rules:
                 yield Fault("lags", joint.name, what, Cure.STIFFEN, excess)
 
     def _calm(self, joint: int, hertz: float) -> Cure:
-        """Trouble above the natural frequency comes of too much gain, and below, of too little."""
-        is_fast = 2 * math.pi * hertz > setup_for(self.task, self.plant).natural_frequency[joint]
-        return Cure.LOWER if is_fast else Cure.DAMP
+        """Trouble comes of too much gain where it is fast, and the gain on velocity outweighs
+        that on position. Anywhere else it comes of too little damping."""
+        omega = 2 * math.pi * hertz
+        is_fast = omega > setup_for(self.task, self.plant).natural_frequency[joint]
+        laws = linearised(self.task, self.params, self.plant)[:1]
+        is_stiff = any(law.kp[joint] > omega * law.kd[joint] for law in laws)
+        return Cure.LOWER if is_fast and not is_stiff else Cure.DAMP
 
 
 def task_faults(task: Task, ranges: Mapping[str, Range]) -> list[str]:

@@ -28,6 +28,7 @@ class Poses:
 
     bounding: Array  # the task's first, and then the hardest in each way
     by_plant: dict[Conditions, Array]  # those of them for the light plant, and for the heavy one
+    spare: Array  # more of the hardest, for which a robot of many joints has no room there
     holds: Array  # for manoeuvres: the most loaded first, the task's last, and the hardest
     envelope: Envelope
     unheld: float  # the share of the workspace in which the heaviest plant overloads a drive
@@ -46,6 +47,8 @@ def poses_for(task: Task, corners: Corners) -> Poses:
     hardness = _Hardness(task, corners, starts)
     on_light, highest_on_light = _hardest(task, hardness.on_light, starts)
     on_heavy, highest_on_heavy = _hardest(task, hardness.on_heavy, starts)
+    spare = np.vstack([on_light[_MOST:], on_heavy[_MOST:]])
+    on_light, on_heavy = on_light[:_MOST], on_heavy[:_MOST]
     bounding = np.vstack([task.poses[:1], on_light, on_heavy])
     by_plant = {corners.light: on_light, corners.heavy: on_heavy}
 
@@ -73,6 +76,7 @@ def poses_for(task: Task, corners: Corners) -> Poses:
     return Poses(
         bounding=bounding,
         by_plant=by_plant if len(by_plant) == 2 else {},
+        spare=spare,
         holds=candidates[list(dict.fromkeys(holds))],
         envelope=envelope,
         unheld=float((strain[-_SAMPLES:] > 1).mean()),
@@ -87,7 +91,7 @@ def _hardest(task: Task, measure: Measure, starts: Array) -> tuple[Array, Array]
     """A few poses among which each figure comes near its highest value; and those values."""
     poses, figures = climb(measure, task.robot, starts, _ROUNDS, _BROOD)
     rows = dict.fromkeys([int(figures[:, 0].argmax()), *covering(figures, _NEAR)])
-    return poses[list(rows)[:_MOST]], figures.max(axis=0)
+    return poses[list(rows)], figures.max(axis=0)
 
 
 class _Hardness:

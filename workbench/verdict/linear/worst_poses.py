@@ -12,6 +12,7 @@ from workbench.sim.conditions import Conditions
 from workbench.tasks.task import Task
 from workbench.verdict.linear.climbing import climb, covering
 from workbench.verdict.linear.linear_loop import COARSE, LinearLoop, loops_at
+from workbench.verdict.linear.margins import margins_of
 from workbench.verdict.linear.poses import poses_for
 from workbench.verdict.plants import Corners
 
@@ -23,9 +24,16 @@ _BOLDNESS = 1.6  # of a design whose gains are in about the proportions of tuned
 
 
 def worst_poses(task: Task, params: Params, corners: Corners) -> Array:
-    """The bounding poses, and then any at which a joint's sensitivity peaks higher still."""
-    found = [_higher(task, params, plant, corners) for plant in corners.extremes]
-    return np.vstack([poses_for(task, corners).bounding, *found])
+    """The bounding poses, and then any at which a peak is higher still, or the loop unstable."""
+    poses = poses_for(task, corners)
+    found = [poses.bounding]
+    for plant in corners.extremes:
+        found.append(_higher(task, params, plant, poses.for_plant(plant)))
+        if len(poses.spare):
+            margins = margins_of(task, params, plant, poses.spare)
+            peaks = margins.figures["sensitivity_peak"]
+            found += [margins.pole_pose, margins.peak_poses[peaks.argmax()]]
+    return np.vstack(found)
 
 
 def poses_for_tuning(task: Task, plant: Conditions, corners: Corners) -> Array:
@@ -33,12 +41,12 @@ def poses_for_tuning(task: Task, plant: Conditions, corners: Corners) -> Array:
     poses = poses_for(task, corners)
     envelope = dataclasses.replace(poses.envelope, boldness=_BOLDNESS)
     typical = {each.name: each.default for each in task.parameters(corners.heavy, envelope)}
-    return np.vstack([poses.for_plant(plant), _higher(task, typical, plant, corners)])
+    bounding = poses.for_plant(plant)
+    return np.vstack([bounding, _higher(task, typical, plant, bounding)])
 
 
-def _higher(task: Task, params: Params, plant: Conditions, corners: Corners) -> Array:
-    """Poses that beat the bounding ones. The search keeps to the frequencies of the high peaks."""
-    bounding = poses_for(task, corners).for_plant(plant)
+def _higher(task: Task, params: Params, plant: Conditions, bounding: Array) -> Array:
+    """Poses that beat the `bounding` ones, at the frequencies where the peaks are high."""
     loop = LinearLoop(task, plant, bounding, COARSE)
     sizes = np.max([np.abs(model.sensitivity()) for model in loop.models(params)], axis=(0, 1))
     is_notable = sizes >= _NOTABLE * np.nanmax(sizes)  # (driven, frequencies)

@@ -63,7 +63,7 @@ class Analyser:
             return Analysis(None)
         poses = poses_for(self._task, self._corners).bounding
         margins = margins_of(self._task, params, plant, poses)
-        faults = Rules(self._task, plant, self._limits).of_margins(margins)
+        faults = Rules(self._task, params, plant, self._limits).of_margins(margins)
         doubts = [fault.what for fault in faults]
         if not doubts and self._is_unstable_elsewhere(params):
             doubts.append("it is unstable on another plant within the scenario's imperfections")
@@ -72,7 +72,7 @@ class Analyser:
 
     def with_episode(self, analysis: Analysis, params: Params, plant: Conditions) -> Analysis:
         episode = simulate(self._task, params, plant, compiled=True)
-        rules = Rules(self._task, plant, self._limits)
+        rules = Rules(self._task, params, plant, self._limits)
         faults = [] if episode.failure else rules.of_chatter(episode)
         doubts = tuple(fault.what for fault in faults)
         return Analysis(analysis.stability, self._replay.clip(episode), doubts[:1])

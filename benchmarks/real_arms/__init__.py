@@ -1,0 +1,1 @@
+"""Arms as their makers ship them, tuned with no settings."""
