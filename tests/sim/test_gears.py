@@ -10,6 +10,8 @@ import workbench as wb
 from workbench.sim.conditions import Conditions
 from workbench.tasks.simulation import simulate
 
+pytestmark = pytest.mark.filterwarnings("ignore:The gear of .* has no gear_damping")
+
 DT, G = 0.001, 9.81
 ROTOR, LINK, REDUCED = 1.0, 2.0, 2 / 3  # kg, of the fixture `two_masses`
 

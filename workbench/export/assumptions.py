@@ -12,6 +12,7 @@ from typing import Any
 
 from workbench.chain.block import Stage
 from workbench.errors import WorkbenchError
+from workbench.robot.gears import describe_encoders, describe_gears
 from workbench.runs.run import Run
 from workbench.sim.conditions import Conditions, Range
 from workbench.tasks.task import Task
@@ -40,6 +41,8 @@ class Assumptions:
     imperfections: dict[str, Range] = field(default_factory=dict)  # that a verdict covers
     filters: list[str] = field(default_factory=list)  # on the feedback effort
     shaper: str | None = None  # in words
+    gears: str | None = None  # in words
+    encoders: str | None = None  # on which side of the gears
     model: list[str] = field(default_factory=list)  # what the verdict took for granted
     servos: list[str] = field(default_factory=list)  # their names, if the joints are servos
 
@@ -55,6 +58,7 @@ class Assumptions:
         return [
             *([f"Servos: {', '.join(self.servos)}."] if self.servos else self._of_controller()),
             *([f"Input shaper: {self.shaper}."] if self.shaper else []),
+            *([f"Gears: {self.gears}. Encoders: {self.encoders}."] if self.gears else []),
             f"Imperfections that a verdict covers, in SI units: {', '.join(ranges) or 'none'}.",
             f"Verdict: {self.verdict}.",
             *(f"For the verdict: {each}." for each in self.model),
@@ -94,6 +98,8 @@ class Assumptions:
             "velocity_filter": self.velocity_filter,
             "filters": self.filters,
             "shaper": self.shaper,
+            "gears": self.gears,
+            "encoders": self.encoders,
             "effort_limits": self.effort_limits,
             "imperfections": self.imperfections,
             "verdict": self.verdict,
@@ -143,6 +149,8 @@ def assumptions_of(run: Run) -> Assumptions:
         velocity_filter=max(filters, default=0.0),
         effort_limits={joint.name: joint.effort for joint in task.robot.driven},
         imperfections=ranges,
+        gears=describe_gears(task.robot) if task.has_fixed_base else "rigid, with no backlash",
+        encoders=describe_encoders(task.robot),
         shaper=task.shaping.in_words(run.best_params) if task.shaping else None,
         filters=[kind.__name__.lower() for kind in task.blocks if kind.stage == Stage.FILTER],
         model=stored.keys.get("assumptions", []) if stored else [],

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from workbench.errors import listed
+from workbench.robot.gears import describe_encoders, describe_gears, describe_stiction
 from workbench.robot.rotors import SPREAD, describe_rotors, is_estimated
 from workbench.tasks.task import Task
 from workbench.verdict import servos
@@ -35,21 +35,14 @@ def _timing(task: Task, plants: Plants) -> str:
     return f"Control: at {rate}, with {delay}"
 
 
-def _gears(task: Task, plants: Plants) -> str | None:
-    rigid = [joint.name for joint in task.robot.driven if not joint.has_gear]
-    if len(rigid) == len(task.robot.driven):
-        return "Gears: rigid, with no backlash"
-    return f"Gears: rigid, with no backlash, on {listed(rigid)}" if rigid else None
+def _gears(task: Task, plants: Plants) -> str:
+    if not task.has_fixed_base:
+        return "Gears: rigid, with no backlash and no stiction, as on any robot with a free base"
+    return f"Gears: {describe_gears(task.robot)}. Stiction: {describe_stiction(task.robot)}"
 
 
 def _encoders(task: Task, plants: Plants) -> str:
-    joints = task.robot.driven
-    on_links = [joint.name for joint in joints if joint.encoder == "link"]
-    place = "on the motors"
-    if len(on_links) == len(joints):
-        place = "on the links"
-    elif on_links:
-        place = f"on the links of {listed(on_links)}, and on the other motors"
+    joints, place = task.robot.driven, describe_encoders(task.robot)
     unit = " or ".join(dict.fromkeys(joint.unit for joint in joints))
     finest, coarsest = plants.range_of("encoder_step")
     quality = f"with steps of {_span(finest, coarsest)} {unit}" if coarsest else "with no steps"

@@ -9,6 +9,7 @@ from workbench.tasks.capabilities import is_arm
 from workbench.tasks.simulation import simulate
 from workbench.tasks.task import Task
 from workbench.verdict.faults import Fault
+from workbench.verdict.gears.limit_cycles import cycle_faults
 from workbench.verdict.limits import Limits
 from workbench.verdict.linear.disk_margin import disk_margin
 from workbench.verdict.linear.linear_loop import loops_at
@@ -30,6 +31,7 @@ class Examination:
     episode: bool = False  # run the task
     reports_cost: bool = False  # its cost is a result, and so comes from PyBullet
     manoeuvre: int | None = None  # which one to run, counting round and round
+    long_hold: bool = False  # look for limit cycles
     margins_at: Array | None = None  # poses, for a loop that has margins
 
 
@@ -37,6 +39,7 @@ class Examination:
 class Findings:
     plant: Conditions
     faults: list[Fault] = field(default_factory=list)
+    harmless: list[Fault] = field(default_factory=list)  # too small to count
     cost: float | None = None  # of the task, if it ran and finished
     chatter: float | None = None
     rest: dict[str, Array] | None = None  # of the manoeuvre, if it ran and finished
@@ -68,6 +71,9 @@ def examine(whole_task: Task, job: Examination) -> Findings:
     if is_arm(task) and job.manoeuvre is not None:
         manoeuvres = manoeuvres_for(task, job.corners)
         _try(manoeuvres[job.manoeuvre % len(manoeuvres)], job, rules, found)
+    if job.long_hold:
+        for fault in cycle_faults(task, job.params, job.plant, job.limits, job.compiled):
+            (found.faults if fault.severity > 1 else found.harmless).append(fault)
     return found
 
 

@@ -18,6 +18,9 @@ from workbench.tasks.task import Task
 from workbench.verdict.assumptions import assumptions_of
 from workbench.verdict.examination import Examination, Findings, examine
 from workbench.verdict.faults import Fault, reasons_for
+from workbench.verdict.gears.limit_cycles import explains, may_cycle, notes_on
+from workbench.verdict.gears.lowest_resonance import lowest_resonance, resonances_to_try
+from workbench.verdict.gears.notes import gear_notes
 from workbench.verdict.limits import Limits
 from workbench.verdict.linear.margins import (
     MARGIN_UNITS,
@@ -96,6 +99,8 @@ class Judge:
         count = len(manoeuvres_for(self._task, self._corners)) if is_arm(self._task) else 0
         jobs = [self._job(plant, episode=True) for plant in plants]
         jobs += [self._job(plant, manoeuvre=k) for plant in plants for k in range(count)]
+        if count:
+            jobs += [self._job(x, long_hold=True) for x in plants if may_cycle(self._task, x)]
         return [*self.linear, *self._examined(jobs)]
 
     def broken_rules(self, count: int = 0) -> set[str]:
@@ -130,6 +135,8 @@ class Judge:
             for found in everything
             for fault in self._faults(found, baseline.cost)
         ]
+        causes = [fault for fault, _ in faults]
+        faults = [(fault, plant) for fault, plant in faults if not explains(causes, fault)]
         reasons = task_faults(self._task, self._plants.ranges)
         reasons += untried_registers(self._task.robot, self._params)
         reasons += reasons_for(faults, self._task, self._plants, self._tuned_robustly)
@@ -155,11 +162,7 @@ class Judge:
             largest_pole=max((each.pole for each in margins), default=None),
             margins=self._by_joint(worst([each.figures for each in margins]) if margins else {}),
             rest=self._by_joint(worst_rest),
-            notes=[
-                each.message
-                for each in shortfalls(self._task.robot, self._task.trajectory)
-                if not each.serious
-            ],
+            notes=self._notes(),
             assumptions=self._assumptions(),
         )
         verdict = self._with_distances(verdict, margins)
@@ -177,6 +180,13 @@ class Judge:
             if progress:
                 progress(len(findings) - 1, count)
         return findings
+
+    def _notes(self) -> list[str]:
+        lacking = shortfalls(self._task.robot, self._task.trajectory)
+        notes = [each.message for each in lacking if not each.serious]
+        if is_arm(self._task):
+            notes += gear_notes(self._task, self._corners)
+        return notes + notes_on([fault for found in self.at_corners for fault in found.harmless])
 
     def _assumptions(self) -> list[str]:
         lines = assumptions_of(self._task, self._plants)
@@ -213,6 +223,11 @@ class Judge:
             highest = max(margins, key=lambda each: each.figures["sensitivity_peak"].max())
             pose = highest.peak_poses[highest.figures["sensitivity_peak"].argmax()]
         task, params, corners = self._task, self._params, self._corners
+        if verdict.stable and (tried := resonances_to_try(task)):
+            lowest = lowest_resonance(task, params, corners)
+            verdict = dataclasses.replace(
+                verdict, lowest_resonance_hz=lowest, highest_resonance_tried_hz=tried[0]
+            )
         return dataclasses.replace(
             verdict,
             worst_pose={j.name: float(q) for j, q in zip(task.robot.driven, pose, strict=True)},

@@ -56,10 +56,15 @@ class Manoeuvre:
         trace, rows = episode.trace, self._measured(episode)
         limits = [joint.effort for joint in self.task.robot.driven]
         return {
-            "rest_error": np.abs(trace.ref[rows] - trace.q[rows]).mean(axis=0),
+            "rest_error": np.abs(trace.ref[rows] - self.at_encoders(episode)[rows]).mean(axis=0),
             "effort_swing": trace.u[rows].std(axis=0) / limits,
             "vibration": trace.qd[rows].std(axis=0),
         }
+
+    def at_encoders(self, episode: Episode) -> Array:
+        """The true positions on each encoder's side of its gear, which are what a loop holds."""
+        trace, reads_motor = episode.trace, [joint.reads_motor for joint in self.task.robot.driven]
+        return trace.q if trace.q_motor is None else np.where(reads_motor, trace.q_motor, trace.q)
 
     def hertz_at_rest(self, episode: Episode) -> Array:
         """The mean frequency of whatever motion each driven joint has left."""
@@ -98,7 +103,7 @@ def manoeuvres_for(task: Task, corners: Corners) -> list[Manoeuvre]:
     # A robot that balances a passive joint must leave its reference to do so.
     is_rigid = not passive_joints(robot)
     manoeuvres = [
-        Manoeuvre("a step", task, _step(robot, poses.holds[0], dt), hold),
+        Manoeuvre("a step", task, step_to(robot, poses.holds[0], dt), hold),
         Manoeuvre("an unseen motion", task, _swing(robot, task.poses[0], dt), hold, is_rigid),
     ]
     for pose in poses.holds:
@@ -118,8 +123,8 @@ def _still(pose: Array, dt: float) -> Trajectory:
     return Trajectory(np.array([0, dt]), q, np.zeros_like(q), np.zeros_like(q))
 
 
-def _step(robot: Robot, pose: Array, dt: float) -> Trajectory:
-    q = np.array([pose + _towards_room(robot, pose, _STEP), pose])
+def step_to(robot: Robot, pose: Array, dt: float, sizes: dict[str, float] = _STEP) -> Trajectory:
+    q = np.array([pose + _towards_room(robot, pose, sizes), pose])
     return Trajectory(np.array([0, dt]), q, np.zeros_like(q), np.zeros_like(q))
 
 

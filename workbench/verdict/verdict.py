@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from workbench.display import Displayed
 from workbench.tasks.task import Task
+from workbench.verdict.gears.lowest_resonance import DAMPING_RATIO
 from workbench.verdict.linear.disk_margin import allowed_changes
 from workbench.verdict.requirements import unit_of
 from workbench.versions import RULES
@@ -58,6 +59,9 @@ class Verdict(Displayed):
     disk_margin: float | None = None  # for all loops changing at once
     lowest_control_rate: float | None = None  # Hz, at which it is stable
     stable_rotor_scales: list[float] | None = None  # the least and the most, of the model's rotors
+    # Were its rigid gears elastic, with the encoders on the links. None if none is stable.
+    lowest_resonance_hz: float | None = None
+    highest_resonance_tried_hz: float | None = None
     # From a full check only. A margin is the largest step of DELAYS or GAINS that is tolerated.
     delay_margin: float | None = None
     gain_margin: float | None = None
@@ -80,6 +84,14 @@ class Verdict(Displayed):
         if self.stable_rotor_scales:
             least, most = self.stable_rotor_scales
             lines.append(f"The loop is stable with {least:g} to {most:g} times the rotors' inertia")
+        if self.highest_resonance_tried_hz:
+            outcome = f"unstable even with a resonance at {self.highest_resonance_tried_hz:g} Hz"
+            if self.lowest_resonance_hz:
+                outcome = f"stable with resonances down to {self.lowest_resonance_hz:g} Hz"
+            lines.append(
+                f"If the rigid gears were elastic, damped by {100 * DAMPING_RATIO:g} %, with the "
+                f"encoders on the links, the loop would be {outcome}"
+            )
         if self.sensitivity:
             delay, gain = self.tolerances
             lines.append(f"On the mid-range plant the loop tolerates {delay}, and {gain}")

@@ -1,6 +1,7 @@
 """The settings that choose a robot's driven joints, and change their drives."""
 
 import contextlib
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
@@ -99,8 +100,14 @@ def check_gears(robot: Robot) -> None:
             f"Give its inertia with --set rotor_inertia={bare[0]}:VALUE, or use "
             "--set rotor_inertia=estimate."
         )
-    if idle := [j.name for j in robot.moving if j.gear_damping and not j.has_gear]:
+    if idle := [j.name for j in robot.moving if j.gear_damping and math.isinf(j.gear_stiffness)]:
         warn(f"The gear_damping of {listed(idle)} has no effect without a gear_stiffness.")
+    elastic = [joint for joint in geared if math.isfinite(joint.gear_stiffness)]
+    if undamped := [joint.name for joint in elastic if not joint.gear_damping]:
+        warn(
+            f"The gear of {listed(undamped)} has no gear_damping, so it may ring for ever, and "
+            "bears little gain. A real one has about gear_stiffness / (60 · its resonance in Hz)."
+        )
 
 
 def named_values(what: str, given: Any) -> dict[str, Any]:
