@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.charts import Chart, Line, Panel
-from workbench.view.convergence import History, draw_convergence, draw_landscape
-from workbench.view.plots import draw_chart, save_chart, styled
+from workbench.charts import Band, Chart, Line, Panel, Surface
+from workbench.view.convergence import draw_convergence, draw_landscape
+from workbench.view.history import History
+from workbench.view.plots import draw_chart, panel_pictures, save_chart, styled
 
 T = np.linspace(0, 1, 5)
 LINES = [Line("_$x^$", T, T), Line("wild", T, np.array([0, 1, 1e308, np.inf, np.nan]))]
@@ -43,6 +44,24 @@ def test_a_legend_keeps_a_name_that_starts_with_an_underscore():
     with styled():
         legend = draw_chart(CHART).figure.axes[0].get_legend()
     assert [text.get_text() for text in legend.get_texts()] == ["_$x^$", "wild"]
+
+
+def test_a_panel_looks_the_same_whatever_was_drawn_before_it():
+    many = [Line(f"line {k}", T, k * T) for k in range(5)]
+    narrow, wide = [Line("", T + 1, T)], [Line("", 10 ** (5 * T), -1e6 * T)]
+    panels = [
+        Panel("many", "x (m)", "y (m)", many),
+        Panel("narrow", "f (Hz)", "y (dB)", narrow, log_x=True, band=Band("", T + 1, -T, 9 * T)),
+        Panel("surface", "x (m)", "y (m)", surface=Surface("z", T, T, np.outer(T, T))),
+        Panel("small", "t (s)", "e (rad)", [Line("", 0.1 * T, 1e-7 * T)]),
+        Panel("wide", "f (Hz)", "y (°)", wide, log_x=True),
+        Panel("lost", "t (s)", "e (rad)", [Line("", T, np.nan * T)]),
+    ]
+    with styled():
+        pictures = panel_pictures(Chart("all", "All", panels, columns=3))
+        for panel, picture in list(zip(panels, pictures, strict=True))[3:]:
+            alone = draw_chart(Chart("one", "One", [panel], columns=3)).picture()
+            assert picture.tobytes() == alone.crop((0, 0, *picture.size)).tobytes(), panel.title
 
 
 def test_the_best_so_far_follows_the_ranking_and_skips_unfinished_trials():

@@ -11,6 +11,7 @@ import importlib
 import os
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
@@ -32,7 +33,11 @@ def main(arguments: Sequence[str] | None = None, *, script: str | None = None) -
 
     console.quiet = args.json
     try:
-        with _plain_warnings(), _stdout_to_stderr() if args.json else contextlib.nullcontext():
+        with (
+            _plain_warnings(),
+            _stdout_to_stderr() if args.json else contextlib.nullcontext(),
+            _ready_to_report(args),
+        ):
             result = importlib.import_module(args.module).main(args)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
@@ -48,6 +53,14 @@ def main(arguments: Sequence[str] | None = None, *, script: str | None = None) -
         print(to_json(result))
     is_refused = getattr(args, "strict", False) and not result["robust"]
     sys.exit(FRAGILE if is_refused else 0)
+
+
+def _ready_to_report(args: Namespace) -> contextlib.AbstractContextManager[None]:
+    if args.command not in ("tune", "resume") or args.bare:
+        return contextlib.nullcontext()
+    from workbench.view.painter import painter_at_hand
+
+    return painter_at_hand(args.workers)
 
 
 @contextlib.contextmanager

@@ -183,7 +183,8 @@ class Robot:
         q = np.asarray(q, dtype=float)
         given = {joint.name: q[..., i] for i, joint in enumerate(self.driven)}
         for joint in self.moving:
-            given.setdefault(joint.name, np.full(q.shape[:-1], joint.rest))
+            if joint.name not in given:
+                given[joint.name] = np.full(q.shape[:-1], joint.rest)
         for joint in self.moving:
             if mimic := joint.mimic:
                 given[joint.name] = mimic.multiplier * given[mimic.leader] + mimic.offset

@@ -94,7 +94,8 @@ class ArmState:
 
     def motion(self) -> Motion:
         log, n, driven = self._log[: self._steps], len(self._bodies), self._driven
-        q, qd, effort, twist, _ = np.split(log, [n, 2 * n, 2 * n + driven, -3], axis=1)
+        q, qd = log[:, :n], log[:, n : 2 * n]
+        effort, twist = log[:, 2 * n : 2 * n + driven], log[:, 2 * n + driven : -3]
         return Motion(
             q=q[:, :driven],
             qd=qd[:, :driven],

@@ -6,7 +6,7 @@ from workbench import __version__
 from workbench.charts import Chart
 from workbench.files import write_atomically
 from workbench.fitting.result import Fit
-from workbench.view.plots import draw_chart, styled
+from workbench.view.plots import panel_pictures, styled
 from workbench.view.web_page import embedded, template
 
 
@@ -22,6 +22,5 @@ def write_fit_report(fit: Fit, path: str | Path) -> Path:
 
 def _pictures(chart: Chart) -> list[tuple[str, str]]:
     """Each panel's title, and its PNG in base64."""
-    grid = draw_chart(chart)
-    pairs = zip(chart.panels, grid.panels(grid.picture()), strict=True)
+    pairs = zip(chart.panels, panel_pictures(chart), strict=True)
     return [(panel.title, embedded(picture)) for panel, picture in pairs]

@@ -1,12 +1,12 @@
 """Charts as pictures.
 
 Each panel has a cell of a fixed size. That is several times quicker than Matplotlib's layout
-engines, and lets the report cut a picture into panels that flow to fit a phone.
+engines, and lets the report show the panels apart, so that they flow to fit a phone.
 """
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +66,7 @@ class PanelGrid:
     """A figure with a cell for each of `count` panels, row by row."""
 
     def __init__(self, cell: tuple[float, float], count: int = 1, columns: int = 1) -> None:
-        self._cell, self._count = cell, count
+        self._cell = cell
         self._columns, self._rows = columns, max(1, math.ceil(count / columns))
         self.figure = Figure((cell[0] * columns, cell[1] * self._rows))
 
@@ -89,15 +89,6 @@ class PanelGrid:
         canvas.draw()
         return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
-    def panels(self, picture: Image.Image) -> list[Image.Image]:
-        """This grid's `picture`, cut into its cells."""
-        width, height = picture.width / self._columns, picture.height / self._rows
-        places = (divmod(index, self._columns) for index in range(self._count))
-        return [
-            picture.crop((c * width, r * height, (c + 1) * width, (r + 1) * height))
-            for r, c in places
-        ]
-
 
 def save_chart(chart: Chart, path: str | Path) -> None:
     """Draw a chart into a .png, .svg or .pdf file."""
@@ -109,14 +100,60 @@ def save_chart(chart: Chart, path: str | Path) -> None:
 
 
 def draw_chart(chart: Chart) -> PanelGrid:
-    cell = LARGE if chart.columns < 3 else SMALL
-    if any(panel.to_scale for panel in chart.panels):
-        cell = cell[0], cell[0] * SQUARE[1] / SQUARE[0]
-    grid = PanelGrid(cell, len(chart.panels), chart.columns)
+    grid = PanelGrid(_cell(chart), len(chart.panels), chart.columns)
     for index, panel in enumerate(chart.panels):
         axes = grid.axes(panel.x_label, panel.y_label, index, color_bar=bool(panel.surface))
         _draw_panel(grid, axes, panel)
     return grid
+
+
+def panel_pictures(chart: Chart) -> list[Image.Image]:
+    """Making axes and their ticks is half the work, so panels of plain lines use theirs again."""
+    spare: dict[bool, tuple[PanelGrid, Axes]] = {}  # by whether x is logarithmic
+    pictures = []
+    for panel in chart.panels:
+        is_plain = bool(panel.lines) and not (panel.surface or panel.bars or panel.to_scale)
+        if is_plain and panel.log_x in spare:
+            grid, axes = spare[panel.log_x]
+            _wipe(axes)
+            axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
+        else:
+            grid = PanelGrid(_cell(chart))
+            axes = grid.axes(panel.x_label, panel.y_label, color_bar=bool(panel.surface))
+        _draw_panel(grid, axes, panel)
+        pictures.append(grid.picture())
+        if is_plain:
+            spare[panel.log_x] = grid, axes
+    return pictures
+
+
+def tiled(pictures: Sequence[Image.Image], columns: int) -> Image.Image:
+    """One picture from several of one size, row by row."""
+    width, height = pictures[0].size
+    whole = Image.new(
+        "RGB", (width * columns, height * math.ceil(len(pictures) / columns)), "white"
+    )
+    for index, picture in enumerate(pictures):
+        row, column = divmod(index, columns)
+        whole.paste(picture, (column * width, row * height))
+    return whole
+
+
+def _cell(chart: Chart) -> tuple[float, float]:
+    width, height = LARGE if chart.columns < 3 else SMALL
+    if any(panel.to_scale for panel in chart.panels):
+        height = width * SQUARE[1] / SQUARE[0]
+    return width, height
+
+
+def _wipe(axes: Axes) -> None:
+    """Undo `_draw_panel`. Matplotlib's own `clear` would throw the ticks away."""
+    for artist in (*axes.lines, *axes.collections, axes.get_legend()):
+        if artist:
+            artist.remove()
+    axes.set_prop_cycle(None)
+    axes.relim()
+    axes.set(xscale="linear", xlim=(0, 1), ylim=(0, 1), autoscale_on=True)
 
 
 def _draw_panel(grid: PanelGrid, axes: Axes, panel: Panel) -> None:

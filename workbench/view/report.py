@@ -3,16 +3,15 @@
 import base64
 import math
 from collections import Counter
-from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from workbench import __version__
+from workbench.charts import Chart
 from workbench.errors import WorkbenchError, warn
 from workbench.files import scratch_folder, write_atomically
 from workbench.runs.run import Run
 from workbench.scenario.rotors import for_checking
-from workbench.tasks.episode import Episode
 from workbench.tasks.task import Task
 from workbench.tuning.check import stored_verdict, warning_about
 from workbench.tuning.confirmation import outcome_at_start
@@ -21,12 +20,15 @@ from workbench.verdict.linear.bode import bode_charts
 from workbench.verdict.plants import Plants
 from workbench.verdict.requirements import unit_of
 from workbench.verdict.verdict import HEADINGS, heading
-from workbench.view.convergence import History, draw_convergence, draw_landscape
+from workbench.view.history import History
+from workbench.view.painter import paint
 from workbench.view.render.replay import Replay
-from workbench.view.render.video import Format, Progress, record
-from workbench.view.report_plots import Drawing, draw_plots
+from workbench.view.report_subjects import Subjects
 from workbench.view.reproducing_command import reproducing
 from workbench.view.web_page import template
+
+if TYPE_CHECKING:
+    from workbench.view.render.video import Progress
 
 _VIDEO_SIZE, _VIDEO_FPS = (960, 400), 25
 _VIDEO_LASTS = 4, 8  # s, roughly: a shorter episode is slowed down, and a longer one sped up
@@ -39,7 +41,7 @@ def write_report(
     out: str | Path | None = None,
     keep_video: bool = True,
     workers: int | None = None,
-    progress: Progress | None = None,
+    progress: "Progress | None" = None,
 ) -> Path:
     """Write report.html and its pictures into the run; or, leaving the run as it is, write `out`.
 
@@ -55,12 +57,19 @@ def write_report(
         film = _kept_video(run, folder) if keep_video else None
         if video and replay:
             film = _new_video(run, replay, folder, workers, progress)
-        plots = draw_plots(_drawings(run, history, replay, episode), folder, workers)
+        subjects = Subjects(
+            run.plan,
+            history,
+            bode=_bode_charts(replay) if replay else [],
+            charts=task.charts(episode) if task and episode else [],
+            folder=folder and folder.absolute(),
+            workers=workers,
+        )
         page = template("report.html.jinja").render(
             _result(run, task),
             counts=Counter(history.status.tolist()),
             summary=summary,
-            **plots,
+            **paint(subjects),
             replay=replay,
             episode=episode,
             video=film and base64.b64encode(film).decode(),
@@ -83,25 +92,9 @@ def _replay(run: Run, path: Path) -> Replay | None:
     return replay.on_excerpt() if replay else None
 
 
-def _drawings(
-    run: Run, history: History, replay: Replay | None, episode: Episode | None
-) -> dict[str, list[Drawing]]:
-    """For each section of the report. The largest come first, to share the workers evenly."""
-    title = "The cost of each trial, and the best so far"
-    search = [Drawing("convergence", title, [title], partial(draw_convergence, history, run.plan))]
-    if len(run.plan.parameters) == 2:
-        title = "The cost landscape, interpolated between the finished trials"
-        search += [Drawing("landscape", title, [title], partial(draw_landscape, history, run.plan))]
-    charts = replay.scenario.task.charts(episode) if replay and episode else []
-    bode = []
-    if replay:
-        checked = for_checking(replay.scenario)  # as the verdict sees it
-        bode = bode_charts(checked.task, Plants.of(checked), replay.params)
-    return {
-        "bode": [Drawing.of(chart) for chart in bode],
-        "charts": [Drawing.of(chart) for chart in charts],
-        "search": search,
-    }
+def _bode_charts(replay: Replay) -> list[Chart]:
+    checked = for_checking(replay.scenario)  # as the verdict sees it
+    return bode_charts(checked.task, Plants.of(checked), replay.params)
 
 
 def _result(run: Run, task: Task | None) -> dict[str, Any]:
@@ -137,8 +130,10 @@ def _kept_video(run: Run, folder: Path | None) -> bytes | None:
 
 
 def _new_video(
-    run: Run, replay: Replay, folder: Path | None, workers: int | None, progress: Progress | None
+    run: Run, replay: Replay, folder: Path | None, workers: int | None, progress: "Progress | None"
 ) -> bytes:
+    from workbench.view.render.video import Format, record  # it imports Matplotlib
+
     clips = replay.before_and_after()
     duration = max(clip.duration for clip in clips)
     speed = 2.0 ** round(math.log2(duration / min(max(duration, _VIDEO_LASTS[0]), _VIDEO_LASTS[1])))

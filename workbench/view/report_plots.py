@@ -1,16 +1,22 @@
-"""A report's plots, drawn side by side on the workers, and cut into panels for its page."""
+"""A report's plots, drawn side by side on the workers, as panels for its page."""
 
-import functools
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+
+from PIL import Image
 
 from workbench.charts import Chart
 from workbench.errors import WorkbenchError
 from workbench.files import write_atomically
-from workbench.view.plots import PanelGrid, draw_chart, styled
-from workbench.view.web_page import embedded
+from workbench.runs.plan import Plan
+from workbench.view.convergence import draw_convergence, draw_landscape
+from workbench.view.history import History
+from workbench.view.plots import SMALL, PanelGrid, panel_pictures, styled, tiled
+from workbench.view.report_subjects import Subjects
+from workbench.view.web_page import Plot, embedded
 from workbench.workers.executor import Lost
 from workbench.workers.launch import open_executor
 
@@ -20,30 +26,30 @@ class Drawing:
     name: str  # its file is NAME.png
     title: str
     words: list[str]  # for each panel, in place of the picture
-    draw: Callable[[], PanelGrid]
-    columns: int = 1
+    draw: Callable[[], list[Image.Image]]  # the panels
+    columns: int = 1  # in its file
+    page_columns: int = 1
 
     @classmethod
     def of(cls, chart: Chart) -> "Drawing":
         words = [f"{p.title} {p.y_label} against {p.x_label}".strip() for p in chart.panels]
-        draw = functools.partial(draw_chart, chart)
-        return cls(chart.name, chart.title, words, draw, max(chart.columns, 2))
+        draw = partial(panel_pictures, chart)
+        return cls(chart.name, chart.title, words, draw, chart.columns, max(chart.columns, 2))
+
+    @classmethod
+    def of_search(
+        cls, name: str, title: str, draw: Callable[[History, Plan], PanelGrid], subjects: Subjects
+    ) -> "Drawing":
+        return cls(name, title, [title], lambda: [draw(subjects.history, subjects.plan).picture()])
 
 
-@dataclass(frozen=True)
-class Plot:
-    title: str
-    columns: int
-    panels: list[tuple[str, str]]  # for each, its words and its PNG in base64
-
-
-def draw_plots(
-    sections: Mapping[str, Sequence[Drawing]], folder: Path | None, workers: int | None
-) -> dict[str, list[Plot]]:
-    """Each is also saved whole in `folder`, if there is one."""
+def draw_plots(subjects: Subjects) -> dict[str, list[Plot]]:
+    """For each section of the report."""
+    sections = _drawings(subjects)
     jobs = [(section, drawing) for section, each in sections.items() for drawing in each]
     plots: dict[str, list[Plot]] = {section: [] for section in sections}
-    with open_executor(([drawing for _, drawing in jobs], folder), workers) as executor:
+    shared = [drawing for _, drawing in jobs], subjects.folder
+    with open_executor(shared, subjects.workers) as executor:
         for (section, drawing), plot in zip(
             jobs, executor.map(_plot, range(len(jobs))), strict=True
         ):
@@ -53,13 +59,34 @@ def draw_plots(
     return plots
 
 
+def warm_up() -> None:
+    """Load the fonts and the code that a first plot would, for forked workers to inherit."""
+    with styled():
+        grid = PanelGrid(SMALL)
+        grid.axes("x", "y").plot([0, 1])
+        embedded(grid.picture())
+
+
+def _drawings(subjects: Subjects) -> dict[str, list[Drawing]]:
+    """The largest come first, to share the workers evenly."""
+    title = "The cost of each trial, and the best so far"
+    search = [Drawing.of_search("convergence", title, draw_convergence, subjects)]
+    if len(subjects.plan.parameters) == 2:
+        title = "The cost landscape, interpolated between the finished trials"
+        search += [Drawing.of_search("landscape", title, draw_landscape, subjects)]
+    return {
+        "bode": [Drawing.of(chart) for chart in subjects.bode],
+        "charts": [Drawing.of(chart) for chart in subjects.charts],
+        "search": search,
+    }
+
+
 def _plot(shared: tuple[list[Drawing], Path | None], index: int) -> Plot:
     drawing, folder = shared[0][index], shared[1]
     with styled():
-        grid = drawing.draw()
-        picture = grid.picture()
-    if folder:
+        pictures = drawing.draw()
+    if folder and pictures:
         with write_atomically(folder / (re.sub(r"[/\\]", "-", drawing.name) + ".png")) as temporary:
-            picture.save(temporary, compress_level=1)
-    panels = list(zip(drawing.words, map(embedded, grid.panels(picture)), strict=True))
-    return Plot(drawing.title, drawing.columns, panels)
+            tiled(pictures, drawing.columns).save(temporary, compress_level=1)
+    panels = list(zip(drawing.words, map(embedded, pictures), strict=True))
+    return Plot(drawing.title, drawing.page_columns, panels)

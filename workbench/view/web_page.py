@@ -2,9 +2,17 @@
 
 import base64
 import io
+from dataclasses import dataclass
 
 import jinja2
 from PIL import Image
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    columns: int
+    panels: list[tuple[str, str]]  # for each, its words and its PNG in base64
 
 
 def template(name: str) -> jinja2.Template:

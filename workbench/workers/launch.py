@@ -24,7 +24,7 @@ def open_executor(
         return closing(Cluster(shared, scheduler, timeout))
     from workbench.workers.pool import Pool
 
-    return closing(Pool(shared, workers or _cores(), timeout))
+    return closing(Pool(shared, workers or cores(), timeout))
 
 
 def check_resources(workers: int | None, timeout: float | None) -> None:
@@ -32,5 +32,5 @@ def check_resources(workers: int | None, timeout: float | None) -> None:
     require_positive(**{name: value for name, value in given.items() if value is not None})
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -48,6 +48,11 @@ class _Worker:
         self.pipe.close()
 
 
+def can_fork() -> bool:
+    """Whether workers start as copies of this process, with all that it has loaded."""
+    return multiprocessing.get_context().get_start_method() == "fork"
+
+
 class Pool:
     """An Executor. Workers start when there is work for them, and stay warm."""
 
@@ -58,7 +63,7 @@ class Pool:
         self._size, self._timeout = workers, timeout or math.inf
         self._workers: list[_Worker] = []
         self._context: Any = multiprocessing.get_context()
-        self._shared, self._pickled = shared, pickled or self._context.get_start_method() != "fork"
+        self._shared, self._pickled = shared, pickled or not can_fork()
         if self._pickled:
             from loky.backend import get_context
 
@@ -75,6 +80,10 @@ class Pool:
                 yield calls.popleft().result
             else:
                 self._collect()
+
+    def begin(self, function: Callable[[Any, Any], object], item: object) -> None:
+        """Have an idle worker make a call, for whose result nobody waits."""
+        self._hand_out(deque([_Call(function, item)]))
 
     def close(self) -> None:
         while self._workers:
@@ -129,6 +138,7 @@ def _send(worker: _Worker, call: _Call) -> None:
 def _serve(pipe: Connection, shared: Any, pickled: bool, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's business
     _die_with(parent)
+    multiprocessing.current_process().daemon = False  # or it could have no workers of its own
     shared = pickle.loads(shared) if pickled else shared
     with contextlib.suppress(EOFError, OSError):
         while True:

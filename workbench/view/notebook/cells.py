@@ -14,7 +14,8 @@ from workbench.tasks.episode import Episode
 from workbench.tuning.check import warning_about
 from workbench.verdict.linear.margins import MARGIN_UNITS
 from workbench.verdict.verdict import HEADINGS, Verdict
-from workbench.view.convergence import History, draw_convergence
+from workbench.view.convergence import draw_convergence
+from workbench.view.history import History
 from workbench.view.notebook.cell import Cell, Picture, Table
 
 
