@@ -8,17 +8,19 @@ WebGL's drawing calls, which a GPU would take, are skipped.
 import statistics
 import sys
 import tempfile
-import time
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from time import process_time
+from timeit import repeat
 
+import numpy as np
+import psutil
 from playwright.sync_api import Page
 
 import workbench as wb
 from benchmarks.browser.chromium import paused_tab
 from benchmarks.tables import table
-from benchmarks.timing import timed
 
 MOVES = 20
 SECONDS_TO_ANSWER = """([label, key, part]) => new Promise(resolve => {
@@ -42,20 +44,28 @@ def answers(tab: Page, label: str, part: str) -> Iterator[float]:
         yield tab.evaluate(SECONDS_TO_ANSWER, [label, "ArrowRight", part])
 
 
+def cpu_seconds() -> np.ndarray:
+    """So far: of this process, which serves the page, and of the browser's processes."""
+    server = psutil.Process()
+    browser = [sum(each.cpu_times()[:2]) for each in server.children(recursive=True)]
+    return np.array([sum(server.cpu_times()[:2]), sum(browser)])
+
+
 def measure(run: wb.Run) -> None:
     scenario = run.scenario()
-    episode = min(timed(scenario.run, run.best_params)[0] for _ in range(5))
+    episode = min(repeat(lambda: scenario.run(run.best_params), timer=process_time, number=1))
     gain = next(iter(run.best_params)).partition(".")[0]
     parts = {"Time": ".clock", "payload": ".figures", gain: ".figures", "delay": ".figures"}
     rows = []
     with wb.play(run, port=0) as page, paused_tab(page.url) as tab:
         for label, part in parts.items():
-            began = time.process_time()
+            began = cpu_seconds()
             times = list(answers(tab, label, part))
-            server = (time.process_time() - began) / MOVES
-            figures = statistics.median(times), max(times), server, server / episode
-            rows.append((label, *(round(each, 3) for each in figures)))
-    columns = ["Slider", "Median, s", "Longest, s", "Server's CPU, s", "That, in PyBullet episodes"]
+            server, browser = (cpu_seconds() - began) / MOVES
+            figures = statistics.median(times), max(times), browser, server, server / episode
+            rows.append((label, *(round(float(each), 3) for each in figures)))
+    columns = ["Slider", "Median, s", "Longest, s", "Browser's CPU, s", "Server's CPU, s"]
+    columns.append("The server's, in PyBullet episodes")
     table(f"{MOVES} moves of each slider", columns, rows)
 
 

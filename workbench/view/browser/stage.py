@@ -158,8 +158,11 @@ class _Body:
 def _furnish(scene: Any, framing: Framing) -> Any:
     """Adds the light, the backdrop and the floor, and gives the floor."""
     turn = framing.azimuth - 0.7
-    scene.configure_environment_map("city", environment_intensity=0.7)
-    scene.add_light_directional("/lamp", position=(math.cos(turn), math.sin(turn), 0.4))
+    scene.configure_environment_map(None)
+    scene.add_light_ambient("/daylight", intensity=0.8)
+    scene.add_light_directional(
+        "/lamp", intensity=1.6, position=(math.cos(turn), math.sin(turn), 0.4)
+    )
     scene.set_background_image(np.full((1, 1, 3), BACKDROP, np.uint8), format="png")
     return scene.add_grid(
         "/floor",
@@ -180,7 +183,7 @@ def _beside(framing: Framing, visuals: RobotVisuals, clip: Clip) -> Array:
         heading = math.atan2(y, x)
         direction = np.array([-math.sin(heading), math.cos(heading), 0.0])
         direction *= math.copysign(1, math.sin(framing.azimuth - heading))  # the camera's side
-        return max(_GAP * np.ptp(framing.points @ direction), framing.size / 2) * direction
+        return max(_GAP * np.ptp(framing.points @ direction), 0.7 * framing.size) * direction
     direction = np.array([-math.sin(framing.azimuth), math.cos(framing.azimuth), 0.0])
     points = np.concatenate([framing.points, visuals.outline(clip.links(0))])
     return _GAP * np.ptp(points @ direction) * direction
