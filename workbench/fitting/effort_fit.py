@@ -23,7 +23,7 @@ from workbench.fitting.gears.survey import Gear, Survey
 from workbench.fitting.least_squares.estimate import Estimate, estimate
 from workbench.fitting.least_squares.findings import SIGMAS, findings, with_untold_restored
 from workbench.fitting.least_squares.regressor import MASS
-from workbench.fitting.least_squares.unknowns import GROUPS, Unknowns
+from workbench.fitting.least_squares.unknowns import EVERYTHING, GROUPS, Unknowns
 from workbench.fitting.logs.delay import find_delay
 from workbench.fitting.logs.log import Log
 from workbench.fitting.logs.reading import NAMING
@@ -46,7 +46,7 @@ def fit_efforts(problem: Problem) -> EffortFit:
     unknowns = Unknowns(model, offsets, problem.corrections.cleared().gravity)
 
     problem.progress(1, _STEPS, "checking")
-    _check_efforts([*logs, *validation_logs])
+    _check_efforts([*logs, *validation_logs], names)
     usual_cutoff = choose_cutoff(logs) if problem.cutoff is None else problem.cutoff
     require_positive(cutoff=usual_cutoff)
     survey = Survey(model, logs, has_gravity=bool(unknowns.gravity.any()))
@@ -65,8 +65,8 @@ def fit_efforts(problem: Problem) -> EffortFit:
     samples = samples_of(model, logs, cutoff, shift)
     warn_of_still_joints(model, samples, logs)
     if gears:  # again, once the links' efforts are better known
-        slow = _robot_from(unknowns, samples, free, {})
-        first = _robot_from(unknowns, samples, free, reconciled(gears, slow))
+        slow = _best_robot(unknowns, samples, {})
+        first = _best_robot(unknowns, samples, reconciled(gears, slow))
         gears = reconciled(survey.gears(first, usual_cutoff), slow)
     result, sigma = _solve(unknowns, samples, free, gears)
     if validation_logs:
@@ -119,16 +119,16 @@ def _as_sensed(log: Log, robot: Robot) -> Log:
     return replace(log, q=np.where(on_motor, log.q_motor, log.q))
 
 
-def _check_efforts(logs: Sequence[Log]) -> None:
+def _check_efforts(logs: Sequence[Log], joints: Sequence[str]) -> None:
     for log in logs:
         if not log.has_efforts:
             raise WorkbenchError(
                 f"{log.name} has no efforts, or none but zeros. A fit needs the torques, forces or "
                 f"currents that moved the joints, measured or commanded. {NAMING}"
             )
-        if log.unmeasured:
+        if moving := [name for name in log.unmeasured if np.ptp(log.q[:, joints.index(name)])]:
             warn(
-                f"{log.name} has no effort of {listed(log.unmeasured)}, or none but zeros, so the "
+                f"{log.name} has no effort of {listed(moving)}, or none but zeros, so the "
                 "fit leaves out that joint's drive. If it has no motor, add --set passive=JOINT."
             )
 
@@ -141,10 +141,9 @@ def _free_terms(only: Names) -> set[str]:
     return {term for word in words for term in GROUPS[word]}
 
 
-def _robot_from(
-    unknowns: Unknowns, samples: Samples, free: set[str], gears: Mapping[int, Gear]
-) -> Robot:
-    return unknowns.robot_at(_solve(unknowns, samples, free, gears)[0].theta)
+def _best_robot(unknowns: Unknowns, samples: Samples, gears: Mapping[int, Gear]) -> Robot:
+    """With everything fitted, whatever the result may change."""
+    return unknowns.robot_at(_solve(unknowns, samples, set(EVERYTHING), gears)[0].theta)
 
 
 def _solve(

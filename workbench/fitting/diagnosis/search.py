@@ -40,7 +40,7 @@ Mistakes = tuple[Mistake, ...]
 
 _ROWS = 120
 _MOST_MISTAKES = 6
-_MOST_PAIRED = 7  # joints, of the worst explained, that are tried two at a time
+_FEW_PAIRED, _MOST_PAIRED = 4, 7  # joints, of the worst explained, that are tried two at a time
 _MOST_GROSS = 8  # guesses, whose evidence is worked out
 _LEADERS = 4  # guesses that are refined
 _PROMISING = 1.0  # of evidence: a guess that gains less is not refined
@@ -244,8 +244,8 @@ class _Search:
                 yield (Zero(joint, angle),)
                 if found:  # the log may follow another convention altogether
                     yield Sign(joint.name, "both"), Zero(joint, angle)
-        worst = np.argsort(-self.unexplained(found))[:_MOST_PAIRED]
         is_far = self.left(found) > _WELL  # then to undo one of two mistakes may gain nothing
+        worst = np.argsort(-self.unexplained(found))[: _MOST_PAIRED if is_far else _FEW_PAIRED]
         for first, second in itertools.combinations(sorted(worst.tolist()), 2):
             for signals in get_args(Signals):
                 yield (Swap(self._names, first, second, signals),)

@@ -44,27 +44,17 @@ def response_panels(survey: Survey, robot: Robot, gears: Mapping[int, Gear]) -> 
 
 
 def _of_joint(comparison: Comparison, model: TwoMass, joint: Joint) -> list[Panel]:
-    response, panels = comparison.response, []
-    lowest, highest = response.span
-    hertz, sides = response.hertz, comparison.sides(model)
-    inside = (lowest <= hertz) & (hertz <= highest)
-
-    def panel(title: str, label: str, measured: Array, modelled: Array, rows: Array) -> Panel:
-        lines = [
-            Line("measured", hertz[rows], measured[rows], dots=True),
-            Line("model", hertz[inside], modelled[inside]),
-        ]
-        return Panel(title, "frequency (Hz)", label, lines, log_x=True)
-
+    response, sides, panels = comparison.response, comparison.sides(model), []
+    hertz, gain = response.hertz, f"gain (dB of {joint.unit}/s² per {joint.effort_unit})"
     for k, ratio in enumerate(comparison.ratios(model)):
-        measured, rows = response.measured[k], response.trusted[k]
-        modelled = measured / ratio
-        name = _name(joint, sides[k] if len(sides) == 2 else None)
-        label = f"gain (dB of {joint.unit}/s² per {joint.effort_unit})"
-        panels.append(panel(f"{name}: gain", label, _decibels(measured), _decibels(modelled), rows))
-        panels.append(
-            panel(f"{name}: phase", "phase (°)", _degrees(measured), _degrees(modelled), rows)
+        name = f"{joint.name}, {sides[k]}" if len(sides) == 2 else joint.name
+        curves, trusted = (
+            np.stack([response.measured[k], response.measured[k] / ratio]),
+            response.trusted[k],
         )
+        panels.append(_compared(f"{name}: gain", gain, hertz, _decibels(curves), trusted))
+        phases = _degrees(curves, sides[k])
+        panels.append(_compared(f"{name}: phase", "phase (°)", hertz, phases, trusted))
         lines = [
             Line("", hertz, response.coherences[k]),
             Line("", hertz[[0, -1]], np.full(2, COHERENT), guide=True),
@@ -73,13 +63,21 @@ def _of_joint(comparison: Comparison, model: TwoMass, joint: Joint) -> list[Pane
     return panels
 
 
-def _name(joint: Joint, side: Side | None) -> str:
-    return f"{joint.name}, {side}" if side else joint.name
+def _compared(title: str, label: str, hertz: Array, curves: Array, trusted: Array) -> Panel:
+    """`curves` (2, bands) are the measured one and the model's."""
+    between = np.logical_or.accumulate(trusted) & np.logical_or.accumulate(trusted[::-1])[::-1]
+    lines = [
+        Line("measured", hertz[trusted], curves[0, trusted], dots=True),
+        Line("model", hertz[between], curves[1, between]),
+    ]
+    return Panel(title, "frequency (Hz)", label, lines, log_x=True)
 
 
 def _decibels(response: Array) -> Array:
     return 20 * np.log10(np.abs(response).clip(1e-30))
 
 
-def _degrees(response: Array) -> Array:
-    return np.degrees(np.angle(response))
+def _degrees(response: Array, side: Side) -> Array:
+    """At a resonance a motor's phase rises to 180°, and a link's falls to -180°: neither wraps."""
+    middle = 45 if side == "motor" else -90
+    return middle + np.degrees(np.angle(response * np.exp(-1j * np.radians(middle))))

@@ -24,7 +24,7 @@ COHERENT = 0.7
 
 _BAND = 0.025  # of its frequency
 _FEWEST_LINES = 6  # in a band
-_FEWEST_BANDS = 12  # that are coherent, for a response to be worth the name
+_FEWEST_BANDS = 20  # that are coherent, for a response to be worth the name
 _HIGHEST = 0.25  # of the sample rate
 _TAPER = 0.1  # of the rows, half at each end
 _BLOCK = 0.25  # s, over which the joints' activity is compared
