@@ -69,6 +69,7 @@ class PanelGrid:
         self._cell = cell
         self._columns, self._rows = columns, max(1, math.ceil(count / columns))
         self.figure = Figure((cell[0] * columns, cell[1] * self._rows))
+        self._canvas = FigureCanvasAgg(self.figure)
 
     def axes(self, x_label: str, y_label: str, index: int = 0, color_bar: bool = False) -> Axes:
         (width, height), (row, column) = self._cell, divmod(index, self._columns)
@@ -85,9 +86,8 @@ class PanelGrid:
         return self.figure.colorbar(colors, axes.inset_axes((1.03, 0, 0.04, 1)), label=label)
 
     def picture(self) -> Image.Image:
-        canvas = FigureCanvasAgg(self.figure)
-        canvas.draw()
-        return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        self._canvas.draw()
+        return Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
 
 
 def save_chart(chart: Chart, path: str | Path) -> None:

@@ -10,7 +10,6 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from workbench.arrays import Array
 from workbench.motion.trajectory import Trajectory
@@ -156,6 +155,8 @@ def _hold(task: Task, params: Params) -> float:
 
 def _least_loaded(task: Task, plant: Conditions) -> Array:
     """A pose near the task's last, in which gravity loads the gears as little as it can."""
+    from scipy.optimize import least_squares  # slow to import
+
     joints = task.robot.driven
     lower, upper = np.transpose([joint.span for joint in joints])
     gap = (1 - _INSIDE) / 2 * (upper - lower)
