@@ -78,6 +78,21 @@ def test_an_integral_too_slow_to_matter_does_not_hide_behind_a_settled_start(urd
     assert verdict.rest["hinge"]["rest_error"] == pytest.approx(5.6 / 260, rel=0.05)
 
 
+def test_each_joint_of_a_gimbal_sags_under_its_own_worst_load(urdf):
+    """No one pose loads both joints fully. On the heavy plant either can bear 5.4 N·m."""
+    parts = [
+        urdf.link("ring", 0.01, "0 0 0"),
+        urdf.link("arm"),
+        urdf.joint("outer", "base", "ring"),
+        urdf.joint("inner", "ring", "arm", axis="0 0 1"),
+    ]
+    scenario = wb.load(urdf.write(*parts), controller="pd", rotor_inertia=0.2, duration=0.3)
+    params = {"kp.outer": 300.0, "kd.outer": 20.0, "kp.inner": 90.0, "kd.inner": 10.0}
+    verdict = short_verdict(scenario, params)
+    assert any("inner is left" in reason for reason in verdict.reasons)
+    assert verdict.rest["outer"]["rest_error"] > 0.9 * 5.4 / 300
+
+
 def test_joints_that_share_a_mode_cannot_each_hide_behind_a_low_peak(urdf):
     """Eight slides in a row carry one mass, so all eight loops act on it together."""
     limit = 'lower="-0.1" upper="0.1" effort="1e3" velocity="1"'

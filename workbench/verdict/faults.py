@@ -91,7 +91,7 @@ def _advice(cures: dict[str, Cure], task: Task, tuned_robustly: bool) -> str:
 def _retuning(tuned_robustly: bool, torn: Iterable[str]) -> str:
     advice = "tune with --robust"
     if tuned_robustly:
-        advice = "search for longer with `workbench resume`, or narrow the imperfections"
+        advice = "give `workbench resume` a larger budget, or narrow the imperfections"
     if joints := listed(torn):
         advice += f", since no one change of gain suits {joints} on every plant"
     return advice

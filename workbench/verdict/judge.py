@@ -48,8 +48,8 @@ _NO_VERDICTS_SEED = 2**63 - 25
 class Judge:
     """Judges `params` on `plants`, with an `executor` of the `task`.
 
-    With `compiled`, what gives no reported cost runs in
-    compiled code where it can. The cures allow for whether they were `tuned_robustly`.
+    With `compiled`, what gives no reported cost runs in compiled code where it can. The cures
+    allow for whether the parameters were `tuned_robustly`.
     """
 
     def __init__(
@@ -72,7 +72,6 @@ class Judge:
             Examination, dict(params), corners=corners, limits=limits, compiled=compiled
         )
         self._is_linear = has_margins(self._task, params)
-        self._centre = plants.centre
 
     @functools.cached_property
     def poses(self) -> Array | None:
@@ -170,7 +169,7 @@ class Judge:
 
     def _on_drawn(self, count: int, seed: int, progress: Progress | None = None) -> list[Findings]:
         """The task on a mild plant; then the task and one of the manoeuvres on each drawn one."""
-        mild = dataclasses.replace(self._centre, delay=0)
+        mild = dataclasses.replace(self._plants.centre, delay=0)
         jobs = [self._job(mild, episode=True, reports_cost=True)]
         for k, plant in enumerate(self._plants.drawn(count, seed)):
             jobs.append(self._job(plant, episode=True, reports_cost=True, manoeuvre=k))
@@ -209,7 +208,7 @@ class Judge:
             )
         if poses.unheld:
             line += (
-                f". In {100 * poses.unheld:.2g} % of the workspace a drive cannot hold the "
+                f". In {100 * poses.unheld:.3g} % of the workspace a drive cannot hold the "
                 "heaviest plant, and no manoeuvre goes there"
             )
         return line
@@ -256,7 +255,8 @@ class Judge:
     def _tolerated(self, name: str, steps: Sequence[float], baseline: float | None) -> float | None:
         """The last of `steps` up to which the mid-range plant is stable, and does the task and a
         step; None if the first is too much. A thin margin is no fault here."""
-        plants = [dataclasses.replace(self._centre, **dict[str, Any]({name: s})) for s in steps]
+        centre = self._plants.centre
+        plants = [dataclasses.replace(centre, **dict[str, Any]({name: s})) for s in steps]
         jobs = [
             self._job(plant, episode=True, manoeuvre=0, margins_at=self.poses) for plant in plants
         ]

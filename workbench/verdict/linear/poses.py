@@ -19,6 +19,7 @@ _ROUNDS, _BROOD = 12, 100
 _NEAR = 0.99  # a pose stands for an extreme if it comes this near to it
 _MOST = 12  # poses for one plant
 _INSIDE = 0.9  # the part of each joint's range in which a pose is held, clear of the stops
+_LOADED = 0.9  # of the most that a joint bears in any pose that can be held
 _HOLDABLE = 0.8  # of each effort limit, on the heaviest plant
 
 
@@ -29,7 +30,7 @@ class Poses:
     bounding: Array  # the task's first, and then the hardest in each way
     by_plant: dict[Conditions, Array]  # those of them for the light plant, and for the heavy one
     spare: Array  # more of the hardest, for which a robot of many joints has no room there
-    holds: Array  # for manoeuvres: the most loaded first, the task's last, and the hardest
+    holds: Array  # for manoeuvres: the most loaded, the task's last, and the hardest
     envelope: Envelope
     unheld: float  # the share of the workspace in which the heaviest plant overloads a drive
 
@@ -60,10 +61,9 @@ def poses_for(task: Task, corners: Corners) -> Poses:
     strain = (np.abs(load) / [joint.effort for joint in robot.driven]).max(axis=1)
     is_holdable = (strain <= _HOLDABLE) | (np.arange(len(candidates)) < in_task)
     candidates, load = candidates[is_holdable], load[is_holdable]
-    shares = np.abs(load) / np.maximum(np.abs(load).max(axis=0), 1e-9)
-    holds = [shares.sum(axis=1).argmax(), in_task - 1]
+    holds = [*_most_loaded(np.abs(load)), in_task - 1]
     for measure in (hardness.on_light, hardness.on_heavy):
-        holds.append(measure(candidates)[:, 0].argmax())
+        holds.append(int(measure(candidates)[:, 0].argmax()))
 
     if task.feedforward != "none":
         load = load - hardness.arm(corners.light, candidates).load[:, :n]
@@ -85,6 +85,14 @@ def poses_for(task: Task, corners: Corners) -> Poses:
 
 def pose_in_words(pose: Array) -> str:
     return f"({', '.join(f'{position:z.2f}' for position in pose)})"
+
+
+def _most_loaded(loads: Array) -> list[int]:
+    """The row in which the joints bear the most together, then a few where the others do."""
+    most = loads.max(axis=0)
+    shares = (loads / np.maximum(most, 1e-9))[:, most > 1e-3 * most.max()]
+    first = int(shares.sum(axis=1).argmax())
+    return [first, *covering(shares[:, shares[first] < _LOADED], _LOADED)[:2]]
 
 
 def _hardest(task: Task, measure: Measure, starts: Array) -> tuple[Array, Array]:
