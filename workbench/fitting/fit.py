@@ -51,7 +51,7 @@ def fit(
 
     `validate` are logs to judge the fit on; without any, the last quarter of the motion is held
     out for that. `only` names what may change: links, payload, drives, or of the drives their
-    rotors, friction or offsets. `effort_scale` multiplies the logs' efforts, as for currents.
+    rotors, friction, offsets or gears. `effort_scale` multiplies the logs' efforts, as for currents.
     `zero` is a joint's logged position where the model's is 0, and `position_scale` multiplies what
     is left. `gravity` is its direction in the root link, or "none" for efforts that leave it out.
     `cutoff` (Hz) is that of the filter. `diagnose` refuses logs that need one of these corrections.

@@ -117,6 +117,14 @@ def test_a_motors_own_angle_is_not_taken_for_a_twist(arm, logs, tmp_path):
     assert not any(joint.has_gear for joint in result.robot.driven)
 
 
+def test_of_two_logs_the_response_comes_from_the_sweep(rig):
+    arm, t = rig(level=True), np.arange(0, 12, 0.001)[:, None]
+    gears = (*GEARS[0], 0.002), GEARS[1]
+    rattling = replace(arm.log(gears, 0.75 + 0.5 * np.sin(t * [3, 4.3])), name="rattling")
+    assert measure([rattling], 0)
+    assert measure([rattling, arm.log(gears)], 0).recording.name == "log"
+
+
 def test_a_rigid_joint_shows_no_resonance_in_its_sweep(turntable, logs):
     machine = logs.changed(wb.load_robot(turntable), rotor_inertia=0.1, damping=0.3, friction=0.5)
     motion = wb.excite(turntable, sweep="1:100", duration=8).trajectory

@@ -163,11 +163,12 @@ class Response:
 
 
 def measure(recordings: Sequence[Log], joint: int) -> Response | None:
-    """From the recording that shows the most of it, if any shows enough."""
-    found = [_of_recording(recording, joint) for recording in recordings]
-    best = max(filter(None, found), key=_coverage, default=None)
-    if best is None or _coverage(best) < _FEWEST_BANDS:
+    """From the recording that excites it best, if any shows enough."""
+    found = (_of_recording(recording, joint) for recording in recordings)
+    enough = [each for each in found if each and _coverage(each) >= _FEWEST_BANDS]
+    if not enough:
         return None
+    best = max(enough, key=_excitation)
     last = np.searchsorted(best.hertz, 1.5 * best.span[1])
     return replace(best, edges=best.edges[: last + 1])
 
@@ -210,6 +211,14 @@ def _follows_reference(log: Log, joint: int) -> bool:
         return False
     asked = log.reference[:, joint]
     return bool(np.ptp(asked)) and not np.array_equal(asked, log.q[:, joint])
+
+
+def _excitation(response: Response) -> float:
+    """A joint that rattles by itself has as many bands as one that is swept, but fainter ones."""
+    power = np.add.reduceat(np.abs(response.effort) ** 2, response.edges[:-1] - response.edges[0])
+    density = power / np.diff(response.edges) / len(response.log.t)
+    typical = np.median(density[np.any(response.trusted, axis=0)])
+    return _coverage(response) * float(np.sqrt(typical))
 
 
 def _coverage(response: Response) -> int:
