@@ -172,7 +172,9 @@ def _shows_payload(unknowns: Unknowns, result: Estimate) -> bool:
 
 
 def _warn_of_poor_result(outcome: EffortFit) -> None:
-    if outcome.worse:
+    if np.isnan(outcome.validation_after):
+        warn("What was to judge the fit has no efforts. Give another log with --validate LOG.")
+    elif outcome.worse:
         fairer = " If the log's end is unlike the rest, --validate LOG is a fairer test."
         warn(
             f"THE FIT IS WORSE THAN THE ORIGINAL: on data that it did not see, its error is "

@@ -49,11 +49,11 @@ def fit(
 ) -> Fit:
     """Fit a URDF or xacro file, or a built-in model, to `logs`, and write the result to `out`.
 
-    `validate` are logs to judge the fit on; without any, the last quarter of the motion is held
-    out for that. `only` names what may change: links, payload, drives, or of the drives their
-    rotors, friction, offsets or gears. `effort_scale` multiplies the logs' efforts, as for currents.
-    `zero` is a joint's logged position where the model's is 0, and `position_scale` multiplies what
-    is left. `gravity` is its direction in the root link, or "none" for efforts that leave it out.
+    `validate` are logs to judge the fit on; without any, the last quarter of the motion is held out
+    for that. `only` names what may change: links, payload, drives, or of the drives their rotors,
+    friction, offsets or gears. `effort_scale` multiplies the logs' efforts, as for currents. `zero`
+    is a joint's logged position where the model's is 0, and `position_scale` multiplies what is
+    left. `gravity` is its direction in the root link, or "none" for efforts that leave it out.
     `cutoff` (Hz) is that of the filter. `diagnose` refuses logs that need one of these corrections.
     `columns` is as for a trajectory, and the rest are as for `load_robot`.
 
