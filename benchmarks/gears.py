@@ -54,7 +54,9 @@ def main() -> None:
     columns = ["Encoder", "Resonance (Hz)", "Bandwidth (Hz)", "Peak", "Verdict"]
     columns += ["With a notch (Hz)", "Peak", "Verdict"]
     with tempfile.TemporaryDirectory() as folder:
-        table("A notch on a two-mass joint", columns, rows(Path(folder), parser.parse_args().budget))
+        table(
+            "A notch on a two-mass joint", columns, rows(Path(folder), parser.parse_args().budget)
+        )
 
 
 if __name__ == "__main__":

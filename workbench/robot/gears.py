@@ -43,7 +43,7 @@ def _gear(joint: Joint) -> str:
 
 def _quantity(joint: Joint, name: str, unit: str) -> str:
     low, high = joint.range_of(name)
-    return f"{low:.4g} {unit}" if low == high else f"{low:.4g} to {high:.4g} {unit}"
+    return f"{low:g} {unit}" if low == high else f"{low:g} to {high:g} {unit}"
 
 
 def _by_joint(robot: Robot, describe: Callable[[Joint], str]) -> str:

@@ -79,7 +79,8 @@ def _moves_as_model(task: "Task", conditions: Conditions) -> bool:
 
     def moved(mechanism: Any) -> Array:
         for effort in efforts:
-            if not mechanism.step(signals_for(len(effort), effort=effort)):
+            signals = signals_for(len(effort), effort=effort, gear_inertia=1.0)  # gears pass it on
+            if not mechanism.step(signals):
                 break
         return mechanism.motion().q.copy()
 

@@ -15,6 +15,7 @@ from workbench.tasks.feasibility import shortfalls
 from workbench.tasks.loop import setup_for
 from workbench.tasks.task import Task
 from workbench.verdict.faults import Cure, Fault
+from workbench.verdict.gears.notes import resonance_cure
 from workbench.verdict.limits import Limits
 from workbench.verdict.linear.margins import Margins, linearised
 from workbench.verdict.linear.poses import pose_in_words
@@ -138,9 +139,11 @@ class Rules:
                 )
                 yield Fault("lags", joint.name, what, Cure.STIFFEN, excess)
 
-    def _calm(self, joint: int, hertz: float) -> Cure:
+    def _calm(self, joint: int, hertz: float) -> Cure | str:
         """Trouble comes of too much gain where it is fast, and the gain on velocity outweighs
         that on position. Anywhere else it comes of too little damping."""
+        if of_gear := resonance_cure(self.task, self.plant, joint, hertz):
+            return of_gear
         omega = 2 * math.pi * hertz
         is_fast = omega > setup_for(self.task, self.plant).natural_frequency[joint]
         laws = linearised(self.task, self.params, self.plant)[:1]

@@ -42,7 +42,7 @@ def test_a_verdict_tells_of_missing_gears_and_of_declared_ones(two_masses):
     low, high = np.sqrt([2e4 * 1.5, 4e4 * 1.5]) / (2 * np.pi)
     for words in (
         f"rail at {low:.3g} to {high:.3g} Hz",
-        "a stiffness of 2e+04 to 4e+04 N/m",
+        "a stiffness of 20000 to 40000 N/m",
         "Encoders: on the links",
     ):
         assert words in repr(elastic)
@@ -58,3 +58,4 @@ def test_gains_that_fail_at_one_end_of_a_range_are_fragile(two_masses):
     assert len(Plants.of(scenario).corners.extremes) == 6
     verdict = wb.check(scenario, params=params, plants=1, workers=1)
     assert verdict.stable is False and "gear_stiffness at its highest" in verdict.reasons[0]
+    assert "resonance of rail's gear" in verdict.reasons[0] and "notch" in verdict.reasons[0]

@@ -1,4 +1,4 @@
-"""What a user should know of declared gears, whatever the gains are."""
+"""What a user should know of declared gears: where they ring, and what an encoder misses."""
 
 import math
 
@@ -6,16 +6,22 @@ import numpy as np
 
 from workbench.errors import listed
 from workbench.robot.model import Joint
+from workbench.robot.nominal import random_poses
 from workbench.robot.resonances import Resonances
 from workbench.sim.blocks.gear import RESOLVED
+from workbench.sim.conditions import Conditions
 from workbench.sim.linear_arm import LinearArm
 from workbench.tasks.task import Task
 from workbench.verdict.linear.poses import poses_for
 from workbench.verdict.plants import Corners
 
+_NEGLIGIBLE = 5e-6  # rad or m
+_POSES = 30  # of the workspace
+_NEAR = 1.6  # the factor by which feedback may move a resonance
+
 
 def gear_notes(task: Task, corners: Corners) -> list[str]:
-    """Where the gears ring, and how far a link may be from where its motor's encoder says."""
+    """They hold whatever the gains are."""
     if not task.robot.has_gears:
         return []
     hardest = poses_for(task, corners)
@@ -29,13 +35,15 @@ def gear_notes(task: Task, corners: Corners) -> list[str]:
     for i, joint in enumerate(task.robot.driven):
         hertz = np.concatenate([each.hertz_of(i) for each in modes])
         if hertz.size:
-            ends = dict.fromkeys(f"{end:.3g}" for end in (hertz.min(), hertz.max()))
+            ends = dict.fromkeys(
+                f"{end:.3g}" if end < 999 else f"{end:.0f}" for end in (hertz.min(), hertz.max())
+            )
             rings.append(f"{joint.name} at {' to '.join(ends)} Hz")
             too_fast += [joint.name] if hertz.max() > fastest else []
         if joint.has_gear and joint.reads_motor:
             loads = [np.abs(arm.load[:, i]).max() for arm in arms]
             twist = max(map(_most_twist, (robot.driven[i] for robot in robots), loads))
-            unseen += [f"{twist:.2g} {joint.unit} on {joint.name}"] if twist > 1e-6 else []
+            unseen += [f"{twist:.2g} {joint.unit} on {joint.name}"] if twist > _NEGLIGIBLE else []
 
     notes = [f"The gears ring: {', '.join(rings)}"] if rings else []
     if too_fast:
@@ -43,12 +51,34 @@ def gear_notes(task: Task, corners: Corners) -> list[str]:
             f"A resonance above {fastest:.3g} Hz, as on {listed(too_fast)}, is too fast for the "
             "timestep, and is damped out. A shorter timestep shows whether the loop excites it"
         )
+    if gaps := [joint.name for joint in task.robot.driven if joint.backlash and joint.reads_motor]:
+        notes.append(
+            f"The margins of {listed(gaps)} hold with the backlash open too, where the gains act "
+            "on the bare rotor"
+        )
     if unseen:
         notes.append(
             "An encoder on the motor does not see its link sag or play, by up to "
             f"{', '.join(unseen)}. No gain cures that, so the error at rest is the motor's"
         )
     return notes
+
+
+def resonance_cure(task: Task, plant: Conditions, joint: int, hertz: float) -> str | None:
+    """For trouble at `hertz`, if that is where a driven joint's gear rings."""
+    drive = task.robot.driven[joint]
+    if math.isinf(drive.gear_stiffness):
+        return None
+    poses = np.vstack([task.poses, random_poses(task.robot, _POSES)])
+    mass = LinearArm.at(task.robot, poses, task.timestep, plant).mass
+    rings = Resonances.of(plant.applied_to(task.robot), mass).hertz_of(joint)
+    if not rings.min() / _NEAR < hertz < rings.max() * _NEAR:
+        return None
+    cure = (
+        f"keep the loop from exciting the resonance of {drive.name}'s gear: lower its gains, the "
+        "one on velocity first, or tune with --robust and --set filter=notch"
+    )
+    return cure if drive.reads_motor else f"{cure}, or close it on the motor (encoder=motor)"
 
 
 def _most_twist(joint: Joint, load: float) -> float:
