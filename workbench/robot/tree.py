@@ -1,5 +1,7 @@
 """A robot as the equations of motion see it: one rigid body for each moving joint."""
 
+import functools
+
 import numpy as np
 
 from workbench.arrays import Array, Records
@@ -55,6 +57,11 @@ def rigid_bodies(robot: Robot, mass_scale: float = 1.0, payload: float = 0.0) ->
 
     `payload` (kg) is a point mass at the tool's origin.
     """
+    return _rigid_bodies(robot, mass_scale, payload).copy()
+
+
+@functools.lru_cache(maxsize=32)  # a tuning comes back to the same few plants
+def _rigid_bodies(robot: Robot, mass_scale: float, payload: float) -> Records:
     bodies = np.zeros(len(robot.moving), BODY)
     least_mass, least_inertia = trace_of_mass(robot)
     slots = {joint.name: slot for slot, joint in enumerate(state_order(robot))}

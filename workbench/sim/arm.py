@@ -37,7 +37,7 @@ class ArmState:
         room: int | None = None,
     ) -> None:
         self._robot = robot = conditions.applied_to(robot)
-        self._bodies = _bodies(robot, conditions.mass_scale, conditions.payload)
+        self._bodies = rigid_bodies(robot, conditions.mass_scale, conditions.payload)
         self._drives = drives = _drives(robot, conditions.friction_scale, timestep)
         n, self._driven = len(self._bodies), len(robot.driven)
         self._passive = slice(self._driven, len(drives))
@@ -149,5 +149,4 @@ class Arm(ArmState):
 
 
 # A tuning comes back to the same few plants.
-_bodies = functools.lru_cache(maxsize=32)(rigid_bodies)
 _drives = functools.lru_cache(maxsize=32)(make_drives)

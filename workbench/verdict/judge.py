@@ -32,7 +32,7 @@ from workbench.verdict.linear.margins import (
 )
 from workbench.verdict.linear.poses import poses_for
 from workbench.verdict.linear.stable_ranges import lowest_control_rate, stable_rotor_scales
-from workbench.verdict.linear.worst_poses import worst_poses
+from workbench.verdict.linear.worst_poses import worse_poses
 from workbench.verdict.manoeuvres import manoeuvres_for
 from workbench.verdict.plants import Corners, Plants
 from workbench.verdict.rules import Rules, task_faults
@@ -76,7 +76,11 @@ class Judge:
     @functools.cached_property
     def poses(self) -> Array | None:
         """Those at which the margins are taken, if there are any: the worst of the workspace."""
-        return worst_poses(self._task, self._params, self._corners) if self._is_linear else None
+        if not self._is_linear:
+            return None
+        bounding = poses_for(self._task, self._corners).bounding
+        searches = [functools.partial(worse_poses, plant=each) for each in self._corners.extremes]
+        return np.vstack([bounding, *self._on_workers(searches)])
 
     @property
     def disk_margin(self) -> float:
@@ -221,18 +225,19 @@ class Judge:
         if verdict.stable:
             highest = max(margins, key=lambda each: each.figures["sensitivity_peak"].max())
             pose = highest.peak_poses[highest.figures["sensitivity_peak"].argmax()]
-        task, params, corners = self._task, self._params, self._corners
-        if verdict.stable and (tried := resonances_to_try(task)):
-            lowest = lowest_resonance(task, params, corners)
-            verdict = dataclasses.replace(
-                verdict, lowest_resonance_hz=lowest, highest_resonance_tried_hz=tried[0]
-            )
+        searches: dict[str, Callable[..., object]] = {}
+        if verdict.stable and (tried := resonances_to_try(self._task)):
+            verdict = dataclasses.replace(verdict, highest_resonance_tried_hz=tried[0])
+            searches["lowest_resonance_hz"] = lowest_resonance
+        searches["stable_rotor_scales"] = functools.partial(stable_rotor_scales, poses=self.poses)
+        searches["lowest_control_rate"] = functools.partial(lowest_control_rate, poses=self.poses)
+        distances = dict(zip(searches, self._on_workers(list(searches.values())), strict=True))
+        joints = self._task.robot.driven
         return dataclasses.replace(
             verdict,
-            worst_pose={j.name: float(q) for j, q in zip(task.robot.driven, pose, strict=True)},
+            worst_pose={joint.name: float(q) for joint, q in zip(joints, pose, strict=True)},
             disk_margin=self.disk_margin,
-            lowest_control_rate=lowest_control_rate(task, params, corners, self.poses),
-            stable_rotor_scales=stable_rotor_scales(task, params, corners, self.poses),
+            **distances,
         )
 
     def _with_tolerances(self, verdict: Verdict) -> Verdict:
@@ -274,6 +279,15 @@ class Judge:
                 result = Findings(job.plant, [fault])
             yield result
 
+    def _on_workers(self, functions: Sequence[Callable[..., Any]]) -> list[Any]:
+        """Each `function(task, params, corners)`. One that a worker loses is called here."""
+        calls = [
+            functools.partial(function, params=dict(self._params), corners=self._corners)
+            for function in functions
+        ]
+        results = zip(calls, self._executor.map(_call, calls), strict=True)
+        return [call(self._task) if isinstance(each, Lost) else each for call, each in results]
+
     def _faults(self, found: Findings, baseline: float | None) -> list[Fault]:
         if found.cost is None or baseline is None:
             return found.faults
@@ -288,3 +302,7 @@ class Judge:
             }
             for i, joint in enumerate(self._task.robot.driven if figures else ())
         }
+
+
+def _call(whole_task: Task, function: Callable[[Task], object]) -> object:
+    return function(whole_task.for_search)

@@ -32,7 +32,7 @@ from workbench.verdict.linear.frequencies import about_resonances, evenly
 from workbench.verdict.linear.matrices import inverses, sensitivities
 
 COARSE, FINE = 96, 400  # frequencies: for a search, and for a verdict
-_BATCH = 1_000_000  # complex numbers in one response
+_BATCH = 250_000  # complex numbers in one response
 _GEARED_BATCH = 8  # poses, since each brings the frequencies about its own resonances
 _MEASURED = "q_measured", "qd_measured"  # the inputs of the controller's blocks
 _OF_DRIVE = "demand", "q", "qd", "twist", "twist_rate", "twist_acceleration"  # and of the drive's
@@ -130,6 +130,10 @@ class LinearLoop:
         controllers = _choices([block for block in self.blocks(params) if block.stage.is_sampled])
         return [LoopModel(each, arm) for each in controllers for arm in self._driven_arms(params)]
 
+    def forget(self) -> None:
+        """Free the responses now. They point back to this loop, so would outlast it a long time."""
+        self._arms = {}
+
     def _driven_arms(self, params: Params) -> list["DrivenArm"]:
         key = tuple(params[name] for name in self._tuned_in_drive)
         if key not in self._arms:
@@ -148,7 +152,11 @@ def loops_at(
     if isinstance(points, int) and task.robot.has_gears:
         size = min(size, _GEARED_BATCH)
     for first in range(0, len(poses), size):
-        yield LinearLoop(task, plant, poses[first : first + size], points)
+        loop = LinearLoop(task, plant, poses[first : first + size], points)
+        try:
+            yield loop
+        finally:
+            loop.forget()
 
 
 class DrivenArm:
@@ -156,7 +164,7 @@ class DrivenArm:
 
     def __init__(self, loop: LinearLoop, drive: LinearModel) -> None:
         self.loop, self._drive = loop, drive
-        self.lifted = functools.cache(self._lifted)
+        self._by_pose: dict[int, StateSpace] = {}
         self._link_mass = loop.arm.link_mass
         self._reads_motor = np.array([joint.reads_motor for joint in loop.task.robot.driven])
 
@@ -167,21 +175,26 @@ class DrivenArm:
         A controller slower than the physics sees the sum of the aliases of each frequency.
         """
         every, dt = self.loop.steps_per_update, self.loop.timestep
+        z = np.exp(1j * self.loop.frequencies * dt)
+        if every == 1:
+            position = self._response_at(z)
+            return position, position * ((1 - 1 / z) / dt)
         position = velocity = np.zeros(1)
-        for alias in range(every):
-            z = np.exp(1j * (self.loop.frequencies * dt + 2 * math.pi * alias / every))
-            hold = sum(z**-step for step in range(every)) / every
-            part = self._response_at(z) * hold
+        for alias in np.outer(np.exp(2j * math.pi * np.arange(every) / every), z):
+            hold = sum(alias**-step for step in range(every)) / every
+            part = self._response_at(alias) * hold
             position = position + part
-            velocity = velocity + part * ((1 - 1 / z) / dt)
-        return np.ascontiguousarray(position), np.ascontiguousarray(velocity)
+            velocity = velocity + part * ((1 - 1 / alias) / dt)
+        return position, velocity
 
     def _response_at(self, z: Array) -> Array:
         """From demands to the positions that the encoders read, at the rate of the physics."""
         arm, n = self.loop.arm, self.loop.driven
         rate = (1 - 1 / z) / self.loop.timestep
-        rigidity = arm.mass[..., None] * (z * rate**2) + self._stiffness[..., None]
-        rigidity += np.diag(arm.damping)[..., None] * rate
+        free = range(len(arm.damping))
+        rigidity = arm.mass[..., None] * (z * rate**2)
+        rigidity += self._stiffness[..., None]
+        rigidity[:, free, free] += np.outer(arm.damping, rate)
         by_demand, by_q, by_twist = self._drive_response("effort", z, rate)
         rigidity[:, range(n), range(n)] -= by_q
         if not len(arm.geared):
@@ -206,6 +219,11 @@ class DrivenArm:
         response = frequency_response(self._drive, _OF_DRIVE, output, self.loop.driven, z)
         demand, q, qd, twist, twist_rate, twist_acceleration = response
         return demand, q + qd * rate, twist + twist_rate * rate + twist_acceleration * z * rate**2
+
+    def lifted(self, pose: int) -> StateSpace:
+        if pose not in self._by_pose:
+            self._by_pose[pose] = self._lifted(pose)
+        return self._by_pose[pose]
 
     def _lifted(self, pose: int) -> StateSpace:
         """Over one update, from the held commands to the encoders' positions and velocities.

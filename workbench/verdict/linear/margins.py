@@ -101,11 +101,11 @@ def _margins_in(model: LoopModel) -> Margins:
 
 
 def is_stable(task: Task, params: Params, plant: Conditions, poses: Array) -> bool:
-    loop = LinearLoop(task, plant, poses, points=2)
     return not any(
         growth_rate(largest_pole(model, pose), loop)
+        for loop in loops_at(task, plant, poses, points=2)
         for model in loop.models(params)
-        for pose in range(len(poses))
+        for pose in range(len(loop.poses))
     )
 
 

@@ -7,51 +7,59 @@ from imaginary ones, the processor does several at a time: far quicker than LAPA
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.jit import kernel, step_kernel
+from workbench.jit import step_kernel
 
 
 def inverses(matrices: Array) -> Array:
-    """Of (poses, n, n, frequencies)."""
-    real, imaginary = (np.ascontiguousarray(part) for part in (matrices.real, matrices.imag))
-    for each in zip(real, imaginary, strict=True):
-        _invert(*each, np.empty((2, matrices.shape[-1])))
-    return real + 1j * imaginary
+    """Of (poses, n, n, frequencies), which it overwrites."""
+    real, imaginary, factor = _working_space(matrices)
+    for each in matrices:
+        real[:], imaginary[:] = each.real, each.imag
+        _invert(real, imaginary, factor)
+        each.real, each.imag = real, imaginary
+    return matrices
 
 
 def sensitivities(
     on_position: Array, on_velocity: Array, position: Array, velocity: Array
 ) -> Array:
     """The diagonals of (I + C·P)⁻¹, from the rows of C, (n, frequencies), and the responses P."""
-    poses, n, _, count = position.shape
-    diagonals = np.empty((poses, n, count), complex)
-    work = np.empty((n, n, count)), np.empty((n, n, count)), np.empty((2, count))
-    _sensitivities(on_position, on_velocity, position, velocity, *work, diagonals)
+    real, imaginary, factor = _working_space(position)
+    diagonals = np.empty(position[:, 0].shape, complex)
+    real_diagonal, imaginary_diagonal = real.diagonal().T, imaginary.diagonal().T
+    for pose, diagonal in enumerate(diagonals):
+        _return_difference(
+            on_position, on_velocity, position[pose], velocity[pose], real, imaginary
+        )
+        _invert(real, imaginary, factor)
+        diagonal.real, diagonal.imag = real_diagonal, imaginary_diagonal
     return diagonals
 
 
-@kernel
-def _sensitivities(
+def _working_space(matrices: Array) -> tuple[Array, Array, Array]:
+    """For `_invert`, at one pose."""
+    _, n, _, count = matrices.shape
+    return np.empty((n, n, count)), np.empty((n, n, count)), np.empty((2, count))
+
+
+@step_kernel
+def _return_difference(
     on_position: Array,
     on_velocity: Array,
     position: Array,
     velocity: Array,
     real: Array,
     imaginary: Array,
-    factor: Array,
-    out: Array,
 ) -> None:
-    poses, n, _, count = position.shape
-    for pose in range(poses):
-        for i in range(n):
-            for j in range(n):
-                for f in range(count):
-                    entry = on_position[i, f] * position[pose, i, j, f]
-                    entry += on_velocity[i, f] * velocity[pose, i, j, f]
-                    real[i, j, f], imaginary[i, j, f] = entry.real + (i == j), entry.imag
-        _invert(real, imaginary, factor)
-        for i in range(n):
+    """Fill the last two with I + C·P."""
+    n, _, count = position.shape
+    for i in range(n):
+        for j in range(n):
             for f in range(count):
-                out[pose, i, f] = complex(real[i, i, f], imaginary[i, i, f])
+                entry = (
+                    on_position[i, f] * position[i, j, f] + on_velocity[i, f] * velocity[i, j, f]
+                )
+                real[i, j, f], imaginary[i, j, f] = entry.real + (i == j), entry.imag
 
 
 @step_kernel

@@ -25,14 +25,18 @@ _BOLDNESS = 1.6  # of a design whose gains are in about the proportions of tuned
 
 def worst_poses(task: Task, params: Params, corners: Corners) -> Array:
     """The bounding poses, and then any at which a peak is higher still, or the loop unstable."""
+    found = [worse_poses(task, params, corners, plant) for plant in corners.extremes]
+    return np.vstack([poses_for(task, corners).bounding, *found])
+
+
+def worse_poses(task: Task, params: Params, corners: Corners, plant: Conditions) -> Array:
+    """One extreme plant's part of those."""
     poses = poses_for(task, corners)
-    found = [poses.bounding]
-    for plant in corners.extremes:
-        found.append(_higher(task, params, plant, poses.for_plant(plant)))
-        if len(poses.spare):
-            margins = margins_of(task, params, plant, poses.spare)
-            peaks = margins.figures["sensitivity_peak"]
-            found += [margins.pole_pose, margins.peak_poses[peaks.argmax()]]
+    found = [_higher(task, params, plant, poses.for_plant(plant))]
+    if len(poses.spare):
+        margins = margins_of(task, params, plant, poses.spare)
+        peaks = margins.figures["sensitivity_peak"]
+        found += [margins.pole_pose, margins.peak_poses[peaks.argmax()]]
     return np.vstack(found)
 
 
