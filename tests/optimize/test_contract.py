@@ -14,7 +14,7 @@ BOX = Space([-1, 10, 0], [3, 20, 1e-3])
 CENTRE = np.array([2, 12, 7e-4])
 
 
-@pytest.fixture(params=METHODS)
+@pytest.fixture(params=[name for name in METHODS if name != "sqp"])  # that needs a loop
 def name(request):
     return request.param
 

@@ -9,6 +9,7 @@ from workbench.optimize.methods import (
     random_search,
     rfa,
     rfa_pso,
+    sqp,
 )
 from workbench.optimize.methods.genetic import ga, hpga
 from workbench.optimize.methods.swarms import (
@@ -22,6 +23,7 @@ from workbench.optimize.space import KINDS
 
 METHODS = {
     "cma-es": Method(cma_es.search, ignores_worse_half=True),
+    "sqp": Method(sqp.search, ignores_worse_half=True),
     "bayesian": Method(bayesian.search, learner=bayesian.Learner),
     "pythagorean": Method(pythagorean.search),
     "ga": Method(ga.search, KINDS),

@@ -45,6 +45,7 @@ class Scenario(Displayed):
     imperfections: dict[str, Range]  # of the real machine
     budget: int  # of a tuning, unless it is told
     inputs: Inputs  # the files that it was built from
+    robust_settings: dict[str, Any] = dataclasses.field(default_factory=dict)  # for --robust
 
     @property
     def defaults(self) -> dict[str, float]:
@@ -127,6 +128,7 @@ def load(source: Source, /, **settings: Any) -> Scenario:
         imperfections=task.imperfections | ranges,
         budget=builder.budget,
         inputs=inputs,
+        robust_settings=builder.robust_settings,
     )
 
 

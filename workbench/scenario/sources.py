@@ -3,7 +3,7 @@
 import contextlib
 import inspect
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,7 @@ class Builder:
     source: str = ""  # to store in a run; none for what was made in memory
     budget: int = DEFAULT_BUDGET
     choices: tuple[str, ...] = ()  # the settings that chose `build`, and are not its own
+    robust_settings: dict[str, Any] = field(default_factory=dict)  # defaults of --robust
 
 
 @contextlib.contextmanager
@@ -52,7 +53,8 @@ def opened(source: Source, settings: dict[str, Any]) -> Iterator[Builder]:
     with running(text, place) as script:
         if not callable(build := getattr(script, "build", None)):
             raise WorkbenchError(f"{path} has no function `build` that returns a task.")
-        yield Builder(build, name, source, getattr(script, "BUDGET", DEFAULT_BUDGET), choices)
+        budget = getattr(script, "BUDGET", DEFAULT_BUDGET)
+        yield Builder(build, name, source, budget, choices, getattr(script, "ROBUST_SETTINGS", {}))
 
 
 def identify(source: str | Path) -> tuple[str, str, Path]:

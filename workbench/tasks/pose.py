@@ -37,7 +37,7 @@ class PoseTracking(Tracking):
         "orientation_error_max_deg": "°",
     }
     cost_name, cost_unit = "pose error", "m"
-    may_be_split = False
+    may_be_split = costs_each_joint = False
 
     def __init__(
         self,

@@ -73,6 +73,8 @@ class Task(ReleasedMethods, ABC):
     feedforward = "none"
     #: Whether `plant` gives an Arm. Margins, compiled episodes and tests at rest need one.
     has_fixed_base: ClassVar[bool] = True
+    #: Whether its cost is the sum of the metrics `ise.J`, one for each joint.
+    costs_each_joint: ClassVar[bool] = False
     #: Whether an episode starts with the loop already holding its load, rather than switched on.
     starts_settled = False
     #: The blocks that are added to its loop, such as filters.

@@ -1,7 +1,7 @@
 """Following a trajectory in joint space, and answering a step."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -39,6 +39,7 @@ class Tracking(Task, ScoredInParts):
         "peak_error": "rad",
     }
     cost_name, cost_unit = "ISE", "rad²·s"
+    costs_each_joint: ClassVar[bool] = True
     trajectory: Trajectory
 
     def __init__(

@@ -18,6 +18,7 @@ from workbench.tasks.episode import Episode
 from workbench.tasks.simulation import reference_parts, simulate
 from workbench.tasks.task import Task
 from workbench.tasks.tracking import step_response
+from workbench.tuning.joint_figures import joint_figures
 from workbench.verdict.linear.margins import MARGIN_UNITS
 from workbench.verdict.linear.quick_margins import (
     quick_disk_margin,
@@ -29,6 +30,8 @@ from workbench.verdict.plants import Corners
 from workbench.verdict.requirements import LINEAR_UNITS, Requirements, needs_step
 
 _SLACK = 0.015  # a search's quick margins keep this far inside their limits, so the full ones pass
+PROBE = -math.inf
+_NOT_PROBED = "sensitivity_peak", "growth_rate", *REST_UNITS
 _ROWS = 1000  # of a long episode's trace: a score needs none
 
 
@@ -47,10 +50,21 @@ class Objective:
     on_excerpt: bool = False
     compiled: bool = False
     known: dict[str, float] | None = None
+    by_joint: bool = False  # whether to give each joint's part in the requirements too
 
     def evaluate(self, task: Task, params: Params, cutoff: float = math.inf) -> Outcome:
-        """It goes from cheap to dear, and stops once the score is sure to be above `cutoff`."""
-        task, tally = task.for_search if self.on_excerpt else task, _Tally(self.requirements)
+        """It goes from cheap to dear, and stops once the score is sure to be above `cutoff`.
+
+        With the cutoff PROBE it stops after the episodes, and gives their metrics.
+        """
+        if cutoff == PROBE:
+            probed = replace(self, requirements=self.requirements.without(_NOT_PROBED))
+            outcome = probed.evaluate(task, params)
+            return replace(outcome, status="stopped", score=math.inf, cost=None)
+        task, tally = (
+            task.for_search if self.on_excerpt else task,
+            _Tally(self.requirements, self.by_joint),
+        )
         try:
             for _ in self._stages(task, params, tally, cutoff):
                 at_least = tally.score(-math.inf if self.mean else tally.last_cost)
@@ -87,6 +101,8 @@ class Objective:
                 )
             tally.episodes.append(episode)
             tally.add(step.metrics | episode.metrics)
+            if self.by_joint:
+                tally.add(joint_figures(task.robot, episode.trace, step.trace, names))
 
         if corners and "growth_rate" in names and not self.known:
             yield
@@ -120,17 +136,18 @@ class Objective:
 class _Tally:
     """The episodes so far, and the extremes of the metrics that have requirements."""
 
-    def __init__(self, requirements: Requirements) -> None:
-        self._requirements = requirements
+    def __init__(self, requirements: Requirements, by_joint: bool) -> None:
+        self._requirements, self._by_joint = requirements, by_joint
         self._highest: dict[str, float] = {}
         self._lowest: dict[str, float] = {}
         self.episodes: list[Episode] = []
 
     def add(self, metrics: dict[str, float]) -> None:
-        for name in self._requirements.names:
-            if name in metrics:
-                self._highest[name] = max(self._highest.get(name, -math.inf), metrics[name])
-                self._lowest[name] = min(self._lowest.get(name, math.inf), metrics[name])
+        names = self._requirements.names
+        for name, value in metrics.items():
+            if name in names or (self._by_joint and name.partition(".")[0] in names):
+                self._highest[name] = max(self._highest.get(name, -math.inf), value)
+                self._lowest[name] = min(self._lowest.get(name, math.inf), value)
 
     @property
     def last_cost(self) -> float:
@@ -140,9 +157,11 @@ class _Tally:
     def reached(self) -> dict[str, float]:
         """Each metric at its worst: its lowest, if it has no upper limit or misses its lower."""
         reached = dict(self._highest)
-        for name, limit in self._requirements.lower.items():
-            if name not in self._requirements.upper or self._lowest[name] < limit:
-                reached[name] = self._lowest[name]
+        for name, lowest in self._lowest.items():
+            required = name if name in self._requirements.names else name.partition(".")[0]
+            limit = self._requirements.lower.get(required)
+            if limit is not None and (required not in self._requirements.upper or lowest < limit):
+                reached[name] = lowest
         return reached
 
     def score(self, cost: float) -> float:
@@ -178,7 +197,13 @@ def search_objective_of(plan: Plan) -> Objective:
     requirements = Requirements(
         inside(plan.requirements, 1 - _SLACK), inside(plan.minimums, 1 + _SLACK)
     )
-    return replace(whole, requirements=requirements, on_excerpt=True, compiled=plan.may_compile)
+    return replace(
+        whole,
+        requirements=requirements,
+        on_excerpt=True,
+        compiled=plan.may_compile,
+        by_joint=plan.optimizer == "sqp",
+    )
 
 
 def evaluate(task: Task, item: tuple[Objective, Params, float]) -> Outcome:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.errors import WorkbenchError, unknown
+from workbench.errors import WorkbenchError, unknown, warn
 from workbench.optimize import METHODS
 from workbench.parameters import Parameter, Params, number
 from workbench.runs.plan import Plan
 from workbench.scenario.scenario import Scenario
-from workbench.tasks.capabilities import is_arm, tunes_gains
+from workbench.tasks.capabilities import is_arm, known_law, tunes_gains
 from workbench.tasks.task import Task
 from workbench.tuning.robust_start import designed_parameters
 from workbench.verdict.limits import PEAK_LIMIT, integrating_joints, limits_for
@@ -35,7 +35,7 @@ _CLOSE_SIGMA = 0.025  # of each range: the first steps from a start that is desi
 
 def plan_tuning(
     scenario: Scenario,
-    optimizer: str,
+    optimizer: str | None,
     budget: int | None,
     seed: int,
     options: Mapping[str, Any] | None = None,
@@ -76,6 +76,9 @@ def plan_tuning(
         raise WorkbenchError("There is nothing to tune: leave at least one parameter free.")
     ranges = {name: _range(name, value) for name, value in (bounds or {}).items()}
     free = _bounded(free, ranges, scenario.fixed)
+    optimizer = _optimizer_for(task, free, optimizer, options, bool(mode))
+    if optimizer == "sqp" and budget is None:
+        options.setdefault("until", "converged")
     if designed and optimizer in METHODS and "sigma" in METHODS[optimizer].options:
         options.setdefault("sigma", _CLOSE_SIGMA)
 
@@ -106,6 +109,33 @@ def plan_tuning(
         bounds=ranges,
         engine=engine,
     )
+
+
+def obstacle_to_sqp(task: Task, parameters: Sequence[Parameter]) -> str | None:
+    """Why that optimiser does not apply, if it does not."""
+    if task.own_cost or not task.costs_each_joint or not is_arm(task):
+        return "the cost is not a sum of the joints' own errors"
+    if not known_law(task):
+        return "the controller has no linear model"
+    if any(parameter.whole for parameter in parameters):
+        return "whole numbers have no gradient"
+    if task.shaping:
+        return "a shaper acts on all joints at once"
+    return None
+
+
+def _optimizer_for(
+    task: Task, free: Sequence[Parameter], asked: str | None, options: dict[str, Any], robust: bool
+) -> str:
+    """A robust tuning's default is sqp, unless that does not apply or the options are CMA-ES's."""
+    if asked not in (None, "sqp"):
+        return asked
+    obstacle = obstacle_to_sqp(task, free)
+    if asked and obstacle:
+        warn(f"sqp does not apply, since {obstacle}, so CMA-ES takes over.")
+        options.pop("until", None)
+    is_default = robust and options.keys() <= METHODS["sqp"].options.keys()
+    return "sqp" if (asked or is_default) and not obstacle else "cma-es"
 
 
 def replanned(scenario: Scenario, earlier: Plan) -> Plan:

@@ -11,13 +11,16 @@ from workbench.optimize import METHODS, Space
 from workbench.optimize.methods.bayesian_process import Model
 from workbench.parameters import values_at
 from workbench.runs.plan import Plan
-from workbench.runs.trial import INFEASIBLE
+from workbench.runs.trial import INFEASIBLE, Outcome
 
 
 class Proposer(Protocol):
-    #: A cost above this cannot matter. It follows from whole earlier generations only, so the
-    #: trials do not depend on how many run at once.
-    cutoff: float
+    note: str  # for the user, once another method has taken over
+
+    @property
+    def cutoff(self) -> float:
+        """A cost above this cannot matter. It follows from whole earlier generations only, so the
+        trials do not depend on how many run at once."""
 
     def upcoming(self) -> Array:
         """The rest of this generation, or the whole of the next: (k, parameters)."""
@@ -25,8 +28,12 @@ class Proposer(Protocol):
     def accepts(self, values: list[float]) -> bool:
         """Whether a logged trial with these values can be the next one."""
 
-    def tell(self, values: list[float], score: float) -> None:
-        """Give the next trial's score."""
+    def tell(self, values: list[float], outcome: Outcome) -> None:
+        """Give the next trial's outcome."""
+
+
+class MachineProposer(Proposer, Protocol):
+    """What a tuning on hardware needs besides."""
 
     def tell_again(self, values: list[float], score: float) -> None:
         """Give another score for an earlier trial's values."""
@@ -41,7 +48,7 @@ class Proposer(Protocol):
         """Pass over the next candidate, as `alternatives` did before a logged trial."""
 
 
-def proposer_for(plan: Plan) -> Proposer:
+def proposer_for(plan: Plan) -> MachineProposer:
     """It is told the trials from `plan.first_trial` on."""
     method, plan = METHODS.get(plan.optimizer), plan.from_first_trial()
     return Learning(plan) if method and method.learner else Replaying(plan)
@@ -51,7 +58,7 @@ class Replaying:
     """For a method with a state of its own. It must ask for the logged trials again."""
 
     def __init__(self, plan: Plan) -> None:
-        self.cutoff = math.inf
+        self.cutoff, self.note = math.inf, ""
         self._plan, self._optimizer = plan, plan.new_optimizer()
         self._tolerance = 1e-7 * np.array([each.upper - each.lower for each in plan.parameters])
         self._generation = np.empty((0, len(plan.parameters)))
@@ -73,9 +80,9 @@ class Replaying:
         expected = self.upcoming()
         return len(expected) > 0 and bool((np.abs(expected[0] - values) <= self._tolerance).all())
 
-    def tell(self, values: list[float], score: float) -> None:
+    def tell(self, values: list[float], outcome: Outcome) -> None:
         self.upcoming()
-        self._scores.append(score)
+        self._scores.append(outcome.score)
 
     def tell_again(self, values: list[float], score: float) -> None:
         pass
@@ -86,7 +93,7 @@ class Replaying:
             self.withhold()
 
     def withhold(self) -> None:
-        self.tell([], math.inf)
+        self.tell([], Outcome("stopped"))
 
     def _move_cutoff(self) -> None:
         """To the median. Once the requirements have been met, a trial stops at its first miss."""
@@ -100,7 +107,7 @@ class Learning:
     """For a method that goes on from any trials, whichever version of it asked for them."""
 
     def __init__(self, plan: Plan) -> None:
-        self.cutoff = math.inf
+        self.cutoff, self.note = math.inf, ""
         self._plan = plan
         method, start = METHODS[plan.optimizer], plan.start_point
         assert method.learner
@@ -124,13 +131,13 @@ class Learning:
         pairs = zip(self._plan.parameters, values, strict=True)
         return all(each.lower <= value <= each.upper for each, value in pairs)
 
-    def tell(self, values: list[float], score: float) -> None:
+    def tell(self, values: list[float], outcome: Outcome) -> None:
         pairs = zip(self._plan.parameters, values, strict=True)
         self._points.append([each.fraction(value) for each, value in pairs])
-        self._scores.append(score)
+        self._scores.append(outcome.score)
 
     def tell_again(self, values: list[float], score: float) -> None:
-        self.tell(values, score)
+        self.tell(values, Outcome.of_cost(score))
 
     def alternatives(self, model: Model | None) -> Iterator[Array]:
         trials = np.array(self._points), np.array(self._scores)

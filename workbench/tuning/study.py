@@ -16,12 +16,12 @@ from workbench.tuning.renewal import renew
 class Study:
     """Use `open_study`. Ask for `pending` trials, and `record` their outcomes in that order."""
 
-    def __init__(self, run: Run, log: TrialLog, proposer: Proposer | None = None) -> None:
+    def __init__(self, run: Run, log: TrialLog, proposer: Proposer) -> None:
         self.run, self._log = run, log
         self.count = 0
         self._first = run.plan.first_trial
         self._best: Trial | None = None
-        self._proposer = proposer or proposer_for(run.plan)
+        self._proposer = proposer
         self._names = [parameter.name for parameter in run.plan.parameters]
         self._saves_leader = not self._has_result()
         with writing(run.path):
@@ -35,6 +35,11 @@ class Study:
     def cutoff(self) -> float:
         """A cost above this cannot matter to the pending trials."""
         return self._proposer.cutoff
+
+    @property
+    def note(self) -> str:
+        """For the user, once another optimiser has taken over."""
+        return self._proposer.note
 
     def pending(self) -> list[dict[str, float]]:
         """The parameters of the next trials, from trial `count` on. Empty when the run is over."""
@@ -68,7 +73,7 @@ class Study:
         self.count += 1
         if trial.number < self._first:
             return
-        self._proposer.tell(self._values(trial), trial.outcome.score)
+        self._proposer.tell(self._values(trial), trial.outcome)
         finished = trial.outcome.status == "finished"
         if finished and (not self.best or trial.outcome.score < self.best.outcome.score):
             self._best = trial
@@ -111,7 +116,15 @@ class Study:
 def open_study(run: Run, budget: int | None = None) -> Iterator[Study]:
     """Lock `run` and bring its optimiser up to date. A `budget` replaces the run's total."""
     with open_log(run, budget) as log:
-        yield Study(run, log)
+        yield Study(run, log, _proposer_of(run))
+
+
+def _proposer_of(run: Run) -> Proposer:
+    if run.plan.optimizer == "sqp" and run.plan.scenario:
+        from workbench.tuning.sqp.proposer import SqpProposer  # the simulator is slow to import
+
+        return SqpProposer(run.plan, run.scenario().task.for_search)
+    return proposer_for(run.plan)
 
 
 @contextlib.contextmanager

@@ -32,7 +32,7 @@ from workbench.workers.launch import check_resources, open_executor
 def tune(
     scenario: Scenario | Source,
     *,
-    optimizer: str = "cma-es",
+    optimizer: str | None = None,
     budget: int | None = None,
     seed: int = 0,
     options: Mapping[str, Any] | None = None,
@@ -49,6 +49,7 @@ def tune(
 ) -> Run:
     """Tune a scenario's parameters, and record every trial in the folder `out`.
 
+    The `optimizer` is "cma-es", or for a robust tuning "sqp" wherever that applies.
     `budget` counts evaluations; the tuning ends sooner at a cost of `target`. `options` are the
     optimiser's. `robust` scores each candidate on several imperfect machines: True or "worst" for
     the worst case, or "mean"; it estimates any rotors that the robot lacks.

@@ -46,6 +46,14 @@ class Requirements:
     def names(self) -> list[str]:
         return list(self.upper | self.lower)
 
+    def without(self, metrics: Collection[str]) -> "Requirements":
+        """Without those on these metrics, for any joint."""
+        upper, lower = (
+            {name: limit for name, limit in limits.items() if name.partition(".")[0] not in metrics}
+            for limits in (self.upper, self.lower)
+        )
+        return Requirements(upper, lower)
+
     def violation(self, highest: Mapping[str, float], lowest: Mapping[str, float]) -> float:
         """0 where the metrics so far meet every limit. It grows with the ratios of the misses."""
         misses = [(highest[n] - x, x) for n, x in self.upper.items() if n in highest]

@@ -43,7 +43,7 @@ SHARED = {
     "subject": flag("a run, for its best parameters, or a scenario", "RUN|SCENARIO"),
     "--set": pairs("a setting, an imperfection or a parameter (held fixed in a tuning)"),
     "--params": flag("parameter values from a JSON file or a run", "FILE|RUN"),
-    "--optimizer": flag("see `workbench list` (default: cma-es)", "NAME", default="cma-es"),
+    "--optimizer": flag("see `workbench list` (default: cma-es, or sqp with --robust)", "NAME"),
     "--option": pairs("an option of the optimiser"),
     "--budget": flag("the number of evaluations (default: the scenario's own)", "N", int),
     "--seed": flag("of the random numbers (default: 0)", "N", int, default=0),

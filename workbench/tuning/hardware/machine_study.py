@@ -16,7 +16,7 @@ from workbench.runs.standings import Entry, standings, winner
 from workbench.runs.storage import read_json, write_json, writing
 from workbench.runs.trial import Outcome, Trial
 from workbench.tuning.hardware.settings import Settings
-from workbench.tuning.proposer import proposer_for
+from workbench.tuning.proposer import MachineProposer, proposer_for
 from workbench.tuning.study import Study, open_log
 
 if TYPE_CHECKING:
@@ -46,6 +46,7 @@ class MachineStudy(Study):
         self._file = run.path / "pending.json"
         self._withheld = 0  # candidates that the optimiser has passed over since the last trial
         unlimited = dataclasses.replace(run.plan, budget=sys.maxsize)  # only trials count
+        self._proposer: MachineProposer
         super().__init__(run, log, proposer_for(unlimited))
         self._pending = self._stored()
 
@@ -182,7 +183,7 @@ class MachineStudy(Study):
     def _learn(self, trial: Trial) -> None:
         if trial.repeats is None and trial.number >= self._first:
             self._catch_up(trial)
-            self._proposer.tell(self._values(trial), trial.outcome.score)
+            self._proposer.tell(self._values(trial), trial.outcome)
         elif trial.number >= self._first:
             self._proposer.tell_again(self._values(trial), trial.outcome.score)
         self.trials.append(trial)

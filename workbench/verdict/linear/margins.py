@@ -119,7 +119,7 @@ def of_worst_joint(figures: dict[str, Array]) -> dict[str, float]:
 
 
 def _worse(name: str) -> Callable[..., Array]:
-    return np.max if name == "sensitivity_peak" else np.min
+    return np.max if name.startswith("sensitivity_peak") else np.min
 
 
 def largest_pole(model: LoopModel, pose: int) -> float:

@@ -46,16 +46,22 @@ def _wider_loop_of(task: Task, plant: Conditions, corners: Corners) -> LinearLoo
 def quick_margins(
     task: Task, params: Params, corners: Corners, names: Collection[str]
 ) -> dict[str, float]:
-    """For a search: the worst joint's figures of these `names`, on the two hardest plants."""
+    """For a search: the figures of these `names` on the two hardest plants.
+
+    They are the worst joint's, and each joint's as `NAME.JOINT`.
+    """
     if set(names) <= {"sensitivity_peak"}:  # the others take several times as long
-        return of_worst_joint({"sensitivity_peak": quick_peaks(task, params, corners)})
-    figures = []
-    for plant in corners.extremes:
-        loop = _wider_loop_of(task, plant, corners)
-        figures += [
-            figures_of(each.sensitivity(), loop.frequencies) for each in loop.models(params)
-        ]
-    return of_worst_joint(worst(figures))
+        figures = {"sensitivity_peak": quick_peaks(task, params, corners)}
+    else:
+        loops = [_wider_loop_of(task, plant, corners) for plant in corners.extremes]
+        cases = [(model, loop.frequencies) for loop in loops for model in loop.models(params)]
+        figures = worst([figures_of(model.sensitivity(), omega) for model, omega in cases])
+    by_joint = {
+        f"{name}.{joint.name}": values[[i]]
+        for name, values in figures.items()
+        for i, joint in enumerate(task.robot.driven)
+    }
+    return of_worst_joint(figures | by_joint)
 
 
 def quick_disk_margin(task: Task, params: Params, corners: Corners) -> float:

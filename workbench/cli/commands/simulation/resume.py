@@ -53,7 +53,12 @@ def finish(
 def watching(run: Run) -> Iterator[Progress]:
     """A progress bar for a run's trials. On Ctrl-C, the best so far and how to go on."""
 
+    said = {""}
+
     def show(study: Study) -> None:
+        if study.note not in said:
+            said.add(study.note)
+            say(study.note)
         best = f"best {figure(study.best.outcome.cost)}" if study.best else ""
         advance(study.count, run.plan.budget, best)
 

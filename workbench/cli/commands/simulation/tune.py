@@ -7,7 +7,7 @@ from workbench.cli.commands.simulation.resume import finish
 from workbench.cli.output import say
 from workbench.scenario.rotors import for_robust_tuning
 from workbench.scenario.scenario import load
-from workbench.tuning.planning import plan_tuning
+from workbench.tuning.planning import obstacle_to_sqp, plan_tuning
 from workbench.tuning.tune import start_run
 from workbench.workers.launch import check_resources
 
@@ -31,6 +31,9 @@ def main(args: Namespace) -> dict[str, Any]:
         bounds=dict(args.bounds),
         engine=args.engine,
     )
+    obstacle = obstacle_to_sqp(scenario.task, plan.parameters)
+    if plan.robust and obstacle and not args.optimizer:
+        say(f"Searching with CMA-ES rather than sqp, since {obstacle}.")
     check_resources(args.workers, args.timeout)
     return finish(
         start_run(scenario, plan, args.out), None, args.workers, args.scheduler, args.bare
