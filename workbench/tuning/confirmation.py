@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator
 
 from workbench.errors import WorkbenchError
-from workbench.parameters import Params
 from workbench.runs.result import Result, read_result
 from workbench.runs.run import Run
 from workbench.runs.trial import INFEASIBLE, Outcome, Trial
@@ -31,9 +30,9 @@ def confirm(run: Run, scenario: Scenario, executor: Executor) -> tuple[Result, J
     """The run's result, not stored yet; and its Judge, if that has begun on the verdict."""
     field = _Field(run, scenario, executor)
     leaders = list(field.leaders())
-    winner = _winner([*leaders, *field.incumbents()], field.start)
+    winner = _winner([*leaders, *field.incumbents(leaders)], field.before.cost)
 
-    after, before = field.in_full([winner, field.start])
+    after, before = field.in_full(winner)
     if after.cost is None:
         raise WorkbenchError(f"The best parameters of {run.path} fail in full: {after.reason}.")
     result = Result(
@@ -55,10 +54,10 @@ def outcome_at_start(run: Run) -> Outcome:
     return objective_of(run.plan).evaluate(run.scenario().task, run.plan.start)
 
 
-def _winner(candidates: list["_Candidate"], start: "_Candidate") -> "_Candidate":
+def _winner(candidates: list["_Candidate"], start_cost: float | None) -> "_Candidate":
     """Of those with the fewest faults, the first by merit."""
     working = [each for each in candidates if each.outcome.cost is not None] or candidates
-    ranked = sorted(working, key=lambda each: each.merit(start))
+    ranked = sorted(working, key=lambda each: each.merit(start_cost))
     faultless = (each for each in ranked if not each.faults)  # faults are slow to find
     return next(faultless, None) or min(ranked, key=lambda each: each.faults)
 
@@ -69,6 +68,7 @@ class _Field:
     def __init__(self, run: Run, scenario: Scenario, executor: Executor) -> None:
         self.plan, self.scenario, self.executor = run.plan, scenario, executor
         self.objective = dataclasses.replace(objective_of(run.plan), on_excerpt=True)
+        self.has_margins = "growth_rate" in self.objective.requirements.names
         self._index, self._last = run.whole_index(), read_result(run.path)
         self._ranked = self._index.ranked(first=run.plan.first_trial)
         self._candidate = functools.cache(self._new_candidate)
@@ -79,36 +79,56 @@ class _Field:
         """The search's best and some behind it, up to one that is what the search took it for."""
         for rank in _RANKS:
             if rank < len(self._ranked):
-                yield (leader := self._candidate(self._ranked[rank]))
+                leader = self._candidate(self._ranked[rank])
+                if rank == 0:
+                    self._try_beside_start(leader)
+                yield leader
                 if leader.is_as_searched:
                     return
 
-    def incumbents(self) -> Iterator["_Candidate"]:
+    def incumbents(self, leaders: list["_Candidate"]) -> Iterator["_Candidate"]:
         """What the leaders have to beat."""
         numbers = self._index.ranked(end=self.plan.first_trial)[:_EARLIER]
         if self._last and self._last.confirmed and self._last.trial.number < len(self._index):
             numbers.insert(0, self._last.trial.number)
-        if self.plan.robust and (limit := self.start.outcome.cost) is not None:
+        if self.plan.robust and (limit := self.before.cost) is not None:
             costs = self._index.cost
             numbers += [number for number in self._ranked if costs[number] <= limit][:1]
         yield from map(self._candidate, numbers)
+        if any(leader.is_surely_below(self.before.cost) for leader in leaders):
+            return  # which spares a search for the start's worst poses, and its margins there
         if self.plan.robust or self.start.trial.number != START:  # else it is not the optimiser's
             yield self.start
+
+    @functools.cached_property
+    def before(self) -> Outcome:
+        """The start's outcome in PyBullet, with the search's quick margins."""
+        if not self.has_margins:
+            return self.start.outcome
+        return self.evaluated([(self.objective, self.start)])[0]
 
     def number_of(self, winner: "_Candidate") -> int:
         """Parameters that stay the result keep their number, and with it their verdict."""
         stays = self._last and self._last.trial.params == winner.trial.params
         return self._last.trial.number if self._last and stays else winner.trial.number
 
-    def in_full(self, candidates: list["_Candidate"]) -> list[Outcome]:
-        """Their outcomes on the whole task, where the search has run an excerpt."""
+    def in_full(self, winner: "_Candidate") -> list[Outcome]:
+        """Its outcome and the start's on the whole task, where the search has run an excerpt."""
         if self.scenario.task.for_search is self.scenario.task:
-            return [each.outcome for each in candidates]
-        return self.evaluated(objective_of(self.plan), [each.trial.params for each in candidates])
+            return [winner.outcome, winner.outcome if winner is self.start else self.before]
+        whole = objective_of(self.plan)
+        return self.evaluated([(whole, winner), (whole, self.start)])
 
-    def evaluated(self, objective: Objective, params: list[Params]) -> list[Outcome]:
-        results = self.executor.map(evaluate, [(objective, each, math.inf) for each in params])
+    def evaluated(self, jobs: list[tuple[Objective, "_Candidate"]]) -> list[Outcome]:
+        items = [(objective, each.trial.params, math.inf) for objective, each in jobs]
+        results = self.executor.map(evaluate, items)
         return [Outcome("error", reason=r.reason) if isinstance(r, Lost) else r for r in results]
+
+    def _try_beside_start(self, leader: "_Candidate") -> None:
+        """Both will be needed, and so may as well take a worker each."""
+        if self.has_margins and leader is not self.start:
+            jobs = [(leader.objective, leader), (self.objective, self.start)]
+            leader.outcome, self.before = self.evaluated(jobs)
 
     @functools.cached_property
     def search_was_exact(self) -> bool:
@@ -140,15 +160,19 @@ class _Candidate:
             field.scenario, self.trial.params, field.executor, field.plan, corners=corners
         )
 
+    @property
+    def objective(self) -> Objective:
+        """With the margins of every corner."""
+        if not self._field.has_margins:
+            return self._field.objective
+        return dataclasses.replace(self._field.objective, known=self.judge.loop_metrics())
+
     @functools.cached_property
     def outcome(self) -> Outcome:
-        """In PyBullet, with the margins of every corner."""
-        objective = self._field.objective
+        """In PyBullet."""
         if self.trial.outcome.status != "stopped" and self._field.search_was_exact:
             return self.trial.outcome
-        if "growth_rate" in objective.requirements.names:
-            objective = dataclasses.replace(objective, known=self.judge.loop_metrics())
-        return self._field.evaluated(objective, [self.trial.params])[0]
+        return self._field.evaluated([(self.objective, self)])[0]
 
     @property
     def agrees(self) -> bool:
@@ -176,14 +200,19 @@ class _Candidate:
             return self.outcome.cost is not None and self.faults < _UNSTABLE
         return self.agrees and self.outcome.score < INFEASIBLE and not self.faults
 
-    def merit(self, start: "_Candidate") -> tuple[bool, float]:
+    def is_surely_below(self, cost: float | None) -> bool:
+        """Whether it beats any candidate of that cost, since no score is lower than its cost."""
+        score = self.outcome.score
+        return self.is_as_searched and score < INFEASIBLE and cost is not None and score < cost
+
+    def merit(self, start_cost: float | None) -> tuple[bool, float]:
         """The lower the better.
 
         A missed requirement is scored with no regard to cost. So robust gains that miss one, and
         cost more than the start as well, come last.
         """
-        score, cost, limit = self.outcome.score, self.outcome.cost, start.outcome.cost
-        is_dearer = cost is not None and limit is not None and cost > limit
+        score, cost = self.outcome.score, self.outcome.cost
+        is_dearer = cost is not None and start_cost is not None and cost > start_cost
         is_in_vain = bool(self._field.plan.robust) and score >= INFEASIBLE and is_dearer
         return is_in_vain, score if self.agrees else score + _HANDICAP * abs(score)
 
