@@ -68,6 +68,15 @@ def test_the_notch_covers_the_range_and_gains_bandwidth_at_the_same_peak(two_mas
     assert figures["notch"]["bandwidth_hz"] > 3 * figures["none"]["bandwidth_hz"]
 
 
+def test_a_resonance_that_only_a_delay_calms_is_tried_without_it(two_masses):
+    scenario = two_masses(encoder="link", delay="0:0.003", **gear(80, 0.02))
+    task, plants = scenario.task, Plants.of(scenario)
+    params = defaults(designed_parameters(task, plants.corners, {}, 2.0))
+    for plant in plants.drawn(12, seed=1):
+        margins = margins_of(task, params, plant, task.poses[:1])
+        assert not margins.unstable and margins.figures["sensitivity_peak"] < 2
+
+
 def test_no_peak_hides_between_the_frequencies(two_masses):
     params, plant = {"kp.rail": 5.0, "kd.rail": 2.5}, Conditions(delay=0.003)
     task = two_masses(controller="pd", encoder="link", **gear(23.7, 0.004)).task

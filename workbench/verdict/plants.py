@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import itertools
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -24,8 +25,11 @@ LOADS = ["payload", "mass_scale", "rotor_scale", "rotor_inertia"]
 FRICTIONS = ["friction_scale", "stiction"]
 #: These are harshest at the low end of their ranges.
 HARSH_WHEN_LOW = ["control_rate", "gear_stiffness", "gear_damping"]
-#: A resonance may do its harm anywhere in its range, so its ends and its middle meet every corner.
+#: Every plant of a robot with an elastic gear has a place for this, even if it is certain.
 _STIFFNESS = "gear_stiffness"
+#: The harm of a resonance depends on the loop's phase there, and a lag may as well calm it. So
+#: these places of the stiffness and of the electronics are tried, beside the harshest of both.
+_RINGING = (1, 0), (0.5, 0.5), (0, 1), (0, 0)
 
 _ENDS: dict[float, str] = {0: "its lowest", 1: "its highest"}
 _FOR_TUNING: list[dict[str, float]] = [
@@ -46,7 +50,7 @@ class Corners:
     heavy: Conditions  # with the least friction: it is the least damped
     sticky: Conditions  # heavy, with the most friction: it is the last to arrive
     light_and_sticky: Conditions
-    stiffer: tuple[Conditions, ...] = ()  # light and heavy, where the gears' stiffness has a range
+    ringing: tuple[Conditions, ...] = ()  # light and heavy, with an elastic gear's other phases
 
     @classmethod
     def of(cls, corners: Sequence[Conditions]) -> "Corners":
@@ -60,23 +64,24 @@ class Corners:
 
         light, heavy = ends(LOADS)
         free, sticky = ends(FRICTIONS)
-        places = {each[_STIFFNESS] for each in values if _STIFFNESS in each}
-        gears = [{_STIFFNESS: place} for place in sorted(places)[1:]]
+        ringing = tuple(
+            plant
+            for plant, own in zip(corners, values, strict=True)
+            if _STIFFNESS in own and any(own == own | load | free for load in (light, heavy))
+        )
         return cls(
             all=tuple(corners),
             light=_changed(corners[0], light | free),
             heavy=_changed(corners[0], heavy | free),
             sticky=_changed(corners[0], heavy | sticky),
             light_and_sticky=_changed(corners[0], light | sticky),
-            stiffer=tuple(
-                _changed(corners[0], x | free | y) for x in (light, heavy) for y in gears
-            ),
+            ringing=ringing,
         )
 
     @property
     def extremes(self) -> list[Conditions]:
         """The light plant and the heavy one, between which a linear loop's troubles lie."""
-        return list(dict.fromkeys([self.light, self.heavy, *self.stiffer]))
+        return list(dict.fromkeys([self.light, self.heavy, *self.ringing]))
 
     @property
     def hardest(self) -> list[Conditions]:
@@ -95,9 +100,10 @@ class Plants:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Plants":
-        plants = cls(
-            scenario.conditions, scenario.imperfections | _drive_ranges(scenario.task.robot)
-        )
+        plain, robot = scenario.conditions, scenario.task.robot
+        if any(math.isfinite(joint.gear_stiffness) for joint in robot.driven):
+            plain = _changed(plain, {_STIFFNESS: 0.5})
+        plants = cls(plain, scenario.imperfections | _drive_ranges(robot))
         for corner in plants.corners.all:
             setup_for(scenario.task, corner)  # refuses a plant that cannot be simulated
         return plants
@@ -123,16 +129,21 @@ class Plants:
     @functools.cached_property
     def corners(self) -> Corners:
         """Every pairing of the ends of the loads and the friction, with all else at its harshest;
-        then the heavy plant and the light one with all else at its mildest."""
-        ends: dict[str, tuple[float, ...]] = dict.fromkeys(LOADS, (1, 0))
-        ends |= dict.fromkeys(FRICTIONS, (0, 1))
-        ends[_STIFFNESS] = 1, 0.5, 0
+        then the heavy plant and the light one with all else at its mildest, or at _RINGING."""
+        ends = dict.fromkeys(LOADS, (1, 0)) | dict.fromkeys(FRICTIONS, (0, 1))
         plants = []
         for places in itertools.product(*ends.values()):
             own = dict(zip(ends, places, strict=True))
             plants.append(self.at({name: own.get(name, 1) for name in self.ranges}))
-        for load in (1, 0):
-            plants.append(self.at({name: load if name in LOADS else 0 for name in self.ranges}))
+        milder: list[dict[str, float]] = [{}]
+        if _STIFFNESS in dict(self.plain.drives):
+            milder = [
+                {_STIFFNESS: softness, "gear_damping": 1, "delay": lag, "control_rate": lag}
+                for softness, lag in _RINGING
+            ]
+        for load, others in itertools.product((1, 0), milder):
+            mild = others | dict.fromkeys(LOADS, load)
+            plants.append(self.at({name: mild.get(name, 0) for name in self.ranges}))
         return Corners.of(list(dict.fromkeys(plants)))
 
     def for_tuning(self) -> list[Conditions]:
@@ -164,7 +175,7 @@ class Plants:
         parts = [" ".join(settings)] if settings else []
         for name, place in plant.drives:
             where = _ENDS.get(place, f"{100 * place:.0f} % of its range")
-            parts.append(f"{name} at {where}")
+            parts += [f"{name} at {where}"] if name in self.ranges else []
         return f"the plant with {' and '.join(parts)}" if parts else "the ideal plant"
 
 

@@ -7,7 +7,7 @@ import pytest
 import workbench as wb
 from workbench.sim.conditions import Conditions
 from workbench.verdict.gears.lowest_resonance import RESONANCES, lowest_resonance
-from workbench.verdict.plants import Corners, Plants
+from workbench.verdict.plants import Corners
 
 DT = 0.001
 
@@ -55,7 +55,6 @@ def test_gains_that_fail_at_one_end_of_a_range_are_fragile(two_masses):
         two_masses(gear_stiffness=5e3, **gear), params=params, plants=1, workers=1
     ).robust
     scenario = two_masses(gear_stiffness="5e3..5e5", **gear)
-    assert len(Plants.of(scenario).corners.extremes) == 6
     verdict = wb.check(scenario, params=params, plants=1, workers=1)
     assert verdict.stable is False and "gear_stiffness at its highest" in verdict.reasons[0]
     assert "resonance of rail's gear" in verdict.reasons[0] and "notch" in verdict.reasons[0]

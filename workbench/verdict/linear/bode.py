@@ -28,7 +28,8 @@ def bode_charts(task: Task, plants: Plants, params: Params) -> list[Chart]:
     omega = LinearLoop(task, corners.light, poses[:1], _POINTS).frequencies[:-1]  # the slowest rate
     gains, phases = [], []
     for loop in loops:
-        for model in loop.models(params):
+        models = loop.models(params)
+        for model in sorted(models, key=lambda each: each.arm is not models[-1].arm):  # gaps closed
             gain, phase = gain_and_phase(model.sensitivity(), loop)
             gains += list(_resampled(gain, loop.frequencies, omega))
             phases += list(_resampled(phase, loop.frequencies, omega))

@@ -114,7 +114,7 @@ class LinearLoop:
         poles = np.linalg.eigvals([closed.lifted(pose).A for pose in range(len(self.poses))])
         sharp = about_resonances(poles.ravel().astype(complex), self.setup.dt)
         # An antiresonance is no pole, but it narrows the peaks beside it too.
-        return np.union1d(evenly(self.setup.dt, max(self._points, FINE)), sharp)
+        return np.union1d(evenly(self.setup.dt, max(self._points, 2 * COARSE)), sharp)
 
     @functools.cached_property
     def z(self) -> Array:

@@ -27,7 +27,7 @@ from workbench.verdict.linear.worst_poses import poses_for_tuning
 from workbench.verdict.plants import Corners
 
 
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(maxsize=12)
 def loop_of(task: Task, plant: Conditions, corners: Corners, points: int) -> LinearLoop:
     """At the poses in which this plant's sensitivity peaks."""
     poses = poses_for(task, corners).bounding
@@ -36,7 +36,7 @@ def loop_of(task: Task, plant: Conditions, corners: Corners, points: int) -> Lin
     return LinearLoop(task, plant, poses, points)
 
 
-@functools.lru_cache(maxsize=6)
+@functools.lru_cache(maxsize=10)
 def _wider_loop_of(task: Task, plant: Conditions, corners: Corners) -> LinearLoop:
     """At the other plant's poses too, where a phase margin or a bandwidth may be least."""
     poses = [loop_of(task, each, corners, COARSE).poses for each in corners.extremes]
