@@ -1,7 +1,7 @@
 """An episode's cost and time in this checkout, beside those of an earlier release.
 
 git worktree add /tmp/earlier 8a3acc9
-python benchmarks/against_release.py /tmp/earlier
+python -m benchmarks.against_release /tmp/earlier
 """
 
 import json
@@ -11,7 +11,8 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from tables import table
+
+from benchmarks.tables import table
 
 ROUNDS = 7
 CASES = [
