@@ -38,7 +38,7 @@ def designed_parameters(
         return {each.name: each.default for each in parameters} | dict(fixed)
 
     def peaks(parameters: list[Parameter]) -> Array:
-        """Above the loop's pace. One below it comes of too little kd, never of too much."""
+        """Above the natural frequency. A peak below it comes of too little kd."""
         slowest = setup_for(task, corners.light).natural_frequency.min()
         return quick_peaks(task, values(parameters), corners, slowest)
 

@@ -87,8 +87,8 @@ class Leg:
         for _ in range(iterations):
             error = (targets - self.foot_at(q))[..., None]
             jacobians = self.jacobians(q)
-            pull = (jacobians.mT @ error)[..., 0]
-            stopped = np.where(pull > 0, q >= self.upper, q <= self.lower)
+            descent = (jacobians.mT @ error)[..., 0]
+            stopped = np.where(descent > 0, q >= self.upper, q <= self.lower)
             jacobians *= ~stopped[:, None]
             # Sugihara (2011): damping by the error keeps a target out of reach from shaking it.
             damping = error.mT @ error + (_DAMPING * self.length) ** 2

@@ -113,7 +113,7 @@ def parse(text: str, path: Path, numbered: bool) -> Element:
         attributes = {name.lower(): value for name, value in attributes.items()}
         if len(stack) == 2:
             owner = f", {tag} {attributes['name']}" if attributes.get("name") else ""
-        line = f", line {parser.CurrentLineNumber + skipped}" * numbered
+        line = f", line {parser.CurrentLineNumber + skipped}" if numbered else ""
         stack.append(Element(tag.lower(), attributes, f"{path}{line}{owner}"))
         stack[-2].children.append(stack[-1])
 

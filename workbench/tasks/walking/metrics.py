@@ -45,7 +45,7 @@ def walk_metrics(walker: Walker, trace: Trace, hertz: float, periods: int) -> di
     (roll, pitch, yaw), path = attitude(trace.base[rows]), trunk_path(walker, trace)[rows]
     facing, finally_facing = yaw[:period].mean(), yaw[-period:].mean()
     velocity = complex(*(path[-1] - path[0])[:2]) * np.exp(-1j * facing) / seconds
-    pace = max(abs(velocity), 1e-6)
+    ground_speed = max(abs(velocity), 1e-6)
     # A motor gets nothing back from braking.
     work = (trace.u[:-1] * np.diff(trace.q, axis=0)).clip(0).sum(axis=1)
     weight = GRAVITY * sum(link.mass for link in walker.robot.links)
@@ -56,9 +56,9 @@ def walk_metrics(walker: Walker, trace: Trace, hertz: float, periods: int) -> di
         "turn": math.degrees(abs(finally_facing - facing)) / (seconds - 1 / hertz),
         "tilt": math.degrees(math.acos(min(trace.base[:, 2, 2].min(), 1))),
         "wobble": _wobble(trace.t[rows], roll + 1j * pitch, 1 / hertz),
-        "slip": Footfalls.of(walker, trace, rows).slide / trace.dt / pace,
+        "slip": Footfalls.of(walker, trace, rows).slide / trace.dt / ground_speed,
         "energy": work.sum(),
-        "cost_of_transport": work[rows].sum() / (weight * pace * seconds),
+        "cost_of_transport": work[rows].sum() / (weight * ground_speed * seconds),
         **_peaks(walker.robot, trace),
     }
     penalty = sum(price * max(0, metrics[name] - most) for name, (most, price) in SOUND.items())

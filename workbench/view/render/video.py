@@ -98,7 +98,8 @@ class _Film:
         for place, clip in enumerate(self.clips):
             step = clip.step_at(index * form.speed / form.fps)
             picture = self._renderer.draw(clip, step)
-            add_caption(picture, clip, step, f"{form.speed:.3g}× speed" * (form.speed != 1))
+            speed = "" if form.speed == 1 else f"{form.speed:.3g}× speed"
+            add_caption(picture, clip, step, speed)
             whole.paste(picture, (left := place * picture.width, 0))
             if place:
                 ImageDraw.Draw(whole).line((left, 0, left, whole.height), "white", 2)

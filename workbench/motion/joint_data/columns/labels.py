@@ -44,7 +44,7 @@ class Label:
     family: tuple[str, ...] = ()  # the rest of such a name
     plain: bool = False  # "J", "q.J" and the like, in any letter case and with any unit
     exact: bool = False  # plain, with the joint's name spelled as the robot has it
-    doubt: tuple[int, ...] = ()  # of two columns for one thing, the one with less is taken
+    penalty: tuple[int, ...] = ()  # of two columns for one thing, the one with less is taken
 
 
 def words_of(name: str) -> list[str]:
@@ -60,8 +60,8 @@ def by_name(name: str, joints: Sequence[str]) -> Label | None:
             joint = stem.removeprefix(prefix)
             if stem.startswith(prefix) and joint in joints:
                 label = _label(words_of(prefix), [], unit) or Label(signal, unit)
-                doubt = (0, bool(unit), len(prefix), *label.doubt)
-                return replace(label, joint=joint, plain=True, exact=True, doubt=doubt)
+                penalty = (0, bool(unit), len(prefix), *label.penalty)
+                return replace(label, joint=joint, plain=True, exact=True, penalty=penalty)
 
     squashed = {"".join(words_of(joint)): joint for joint in joints}
     for stem, unit in _readings(name):
@@ -75,8 +75,8 @@ def by_name(name: str, joints: Sequence[str]) -> Label | None:
                 prefix = f"{rest[0]}." if rest else ""
                 plain = len(rest) < 2 and not topic and prefix in PREFIXES
                 plain = plain and folded(stem).startswith(prefix)
-                doubt = (0, True, len(prefix)) if plain else (1,)
-                return replace(said, joint=found, plain=plain, doubt=(*doubt, *said.doubt))
+                penalty = (0, True, len(prefix)) if plain else (1,)
+                return replace(said, joint=found, plain=plain, penalty=(*penalty, *said.penalty))
     return None
 
 
@@ -93,8 +93,10 @@ def by_number(name: str) -> Label | None:
             continue
         if (label := _label(rest, topic, unit)) and label.side != "link":  # "link2" is no joint
             number = numbers[0] if numbers else None
-            doubt = (2, not says_what, *label.doubt)
-            return replace(label, number=number, family=(*topic, *rest, label.signal), doubt=doubt)
+            penalty = (2, not says_what, *label.penalty)
+            return replace(
+                label, number=number, family=(*topic, *rest, label.signal), penalty=penalty
+            )
     return None
 
 
@@ -155,6 +157,6 @@ def _label(words: list[str], topic: list[str], unit: str) -> Label | None:
     if signal is None:
         return None
     strange_unit = bool(unit) and not si_unit(unit)
-    doubt = (strange_unit, second_best, len(words) + len(topic))
+    penalty = (strange_unit, second_best, len(words) + len(topic))
     side = _SIDES[sides[0]] if sides else ""
-    return Label(signal, unit, current=quantity == "current", side=side, doubt=doubt)
+    return Label(signal, unit, current=quantity == "current", side=side, penalty=penalty)

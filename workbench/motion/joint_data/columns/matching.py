@@ -115,6 +115,6 @@ def _counted_otherwise(
 
 
 def _best(matches: list[Match]) -> Match:
-    best, *others = sorted(matches, key=lambda match: match.label.doubt)
-    rivals = [other.column for other in others if other.label.doubt == best.label.doubt]
+    best, *others = sorted(matches, key=lambda match: match.label.penalty)
+    rivals = [other.column for other in others if other.label.penalty == best.label.penalty]
     return Match(best.column, best.label, best.remark, rivals[0] if rivals else None)
