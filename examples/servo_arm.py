@@ -26,7 +26,7 @@ WORN = {"stall_torque": 2.9, "friction": 0.09, "reverse_friction": 0.09, "goal_d
 def record(folder: Path, goals: wb.Trajectory, gain: int) -> None:
     """Each goal is held until the next frame, and the position is read just before it is sent."""
     model = wb.load_robot(ROBOT, servo="sts3215")
-    arm = model.with_joints(replace(joint, **WORN) for joint in model.driven)
+    arm = model.with_joints(replace(j, **WORN).with_servo_limits() for j in model.driven)
     steps = round(1 / FPS / TIMESTEP)
     q = goals.q.repeat(steps, axis=0)
     held = wb.Trajectory(TIMESTEP * np.arange(len(q)), q, 0 * q, 0 * q)

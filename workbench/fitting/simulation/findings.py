@@ -12,7 +12,8 @@ from workbench.fitting.simulation.unknowns import OFFSET, Unknowns
 from workbench.robot.drive import QUANTITIES, Range
 from workbench.robot.model import Joint, Robot
 
-NARROWED = 0.25  # of a figure's standard deviation before the fit: it then counts as measured
+_NARROWED = 0.25  # of a figure's standard deviation before the fit: it then counts as measured
+_CLOSE = 0.2  # and of its own size, if it is one that is fitted by ratios
 # A servo's torque changes with its supply and its friction with its warmth, whatever one log says.
 _MASS_SCALE, _FRICTION_SCALE = (0.1, 0.4), (0.2, 0.6)  # the least and the most to each side
 
@@ -47,7 +48,9 @@ class Estimate:
         slopes = self._slopes[field][joint]
         if not self.x[slopes != 0].any():
             return "kept"
-        is_narrowed = self._deviation(slopes) < NARROWED * np.linalg.norm(slopes)
+        is_narrowed = self._deviation(slopes) < _NARROWED * np.linalg.norm(slopes)
+        if not self.unknowns.priors[field].bounds:
+            is_narrowed &= self._deviation(slopes) < _CLOSE * self._values[field][joint]
         return "measured" if is_narrowed else "combined"
 
     def interval(self, field: str, joint: int) -> Range:

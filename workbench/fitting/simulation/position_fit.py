@@ -1,5 +1,6 @@
 """The fit to logs without efforts: of position servos, or of drives under a known PD law."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -17,7 +18,7 @@ from workbench.fitting.simulation import notes
 from workbench.fitting.simulation.findings import Estimate
 from workbench.fitting.simulation.replay import Replay
 from workbench.fitting.simulation.result import PositionFit, Simulated, mean_errors
-from workbench.fitting.simulation.search import Search
+from workbench.fitting.simulation.search import TIMESTEP, Search
 from workbench.fitting.simulation.takes import (
     Take,
     logged_values,
@@ -33,8 +34,7 @@ from workbench.robot.nominal import felt_inertia
 from workbench.robot.servos import REGISTERS
 
 _HELD_OUT = 0.25  # of each log's motion, at its end
-_JOINT_SECONDS = 900.0  # of logs that a fit uses. More would take longer, and tell little more.
-_TIMESTEP = 0.001  # s, with which a model is scored: that of a tuning
+_SECONDS = 900.0  # of one joint's logs that a fit uses. More would tell little more.
 _POOR = 0.25  # an error, as a share of the joint's mean distance from its middle
 _STEPS = 5
 
@@ -42,10 +42,10 @@ _STEPS = 5
 def fit_positions(problem: Problem) -> PositionFit:
     original = _original(problem)
     every = takes_of(problem.logs, original)
-    takes = selection(every, _JOINT_SECONDS / len(original.driven))
+    takes = selection(every, _seconds_to_use(original))
     if problem.validation_logs:
         others = takes_of(problem.validation_logs, original)
-        seen, unseen = takes, selection(others, 3 * _JOINT_SECONDS / len(original.driven))
+        seen, unseen = takes, selection(others, 5 * _seconds_to_use(original))
     else:
         seen, unseen = map(list, zip(*(take.split(1 - _HELD_OUT) for take in takes), strict=True))
     moving = moving_joints(takes, original)
@@ -54,10 +54,10 @@ def fit_positions(problem: Problem) -> PositionFit:
     problem.progress(1, _STEPS, "fitting short pieces")
     search = Search.of(unknowns).roughly(seen).without_vague_offsets(seen)
     problem.progress(2, _STEPS, "fitting whole logs")
-    judged = search = search.closely(seen, iterations=12)
+    judged = search = search.closely(seen).finely(seen, iterations=2)
     problem.progress(3, _STEPS, "finding the intervals")
     if not problem.validation_logs:
-        search = search.closely(takes, iterations=2)
+        search = search.finely(takes, iterations=1)
     estimate = search.estimate(takes)
     search = replace(search, x=estimate.x)
 
@@ -107,6 +107,12 @@ def _original(problem: Problem) -> Robot:
     return robot
 
 
+def _seconds_to_use(robot: Robot) -> float:
+    """A step costs more with each joint, and a longer limb has more unknowns to try in turn."""
+    limbs = (set(robot.joints_to(joint.child)) & set(robot.driven) for joint in robot.driven)
+    return _SECONDS / len(robot.driven) / math.sqrt(max(map(len, limbs)))
+
+
 def _groups(only: Names) -> set[str]:
     words = {word.strip() for word in (only.split(",") if isinstance(only, str) else only)}
     for word in words - GROUPS.keys():
@@ -142,7 +148,7 @@ def _start(robot: Robot, takes: Sequence[Take]) -> Robot:
 
 
 def _simulated(takes: Sequence[Take], original: Robot, search: Search) -> list[Simulated]:
-    replay = Replay(takes, _TIMESTEP, streamed=search.streamed)
+    replay = Replay(takes, TIMESTEP, streamed=search.streamed)
     ends = np.cumsum([len(take.t) for take in takes])[:-1]
     before = np.split(replay.positions(original, np.zeros(len(original.driven))), ends)
     after = np.split(replay.positions(*search.unknowns.model(search.x)), ends)

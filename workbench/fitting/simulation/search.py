@@ -7,16 +7,18 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.fitting.simulation.contacts import without_contacts
-from workbench.fitting.simulation.findings import NARROWED, Estimate
+from workbench.fitting.simulation.findings import Estimate
 from workbench.fitting.simulation.replay import Replay
 from workbench.fitting.simulation.solver import Solver
 from workbench.fitting.simulation.takes import Take
 from workbench.fitting.simulation.unknowns import OFFSET, SIZE, Unknowns
 
-_TIMESTEP = 0.0025  # s
+TIMESTEP = 0.001  # s: that of a tuning, with which a fit ends
+_ROUGH_STEP, _CLOSE_STEP = 0.005, 0.0025  # s, for the stages before
 _PIECE = 0.5  # s, too short for a poor guess to fall out of step with a swing
 _RATE = 50.0  # Hz of readings
 _NO_DELAY = 0.001  # s
+_CLEAR = 0.4  # the most standard deviation that an offset may have left, of that at the start
 _FACTORS = np.log(2.0) * np.array([-4, -3, -2, -1, 1, 2, 3, 4])
 
 
@@ -35,17 +37,17 @@ class Search:
 
     def roughly(self, takes: Sequence[Take]) -> "Search":
         """The figures that joints share, from far away."""
-        solver = self._solver(takes, _PIECE)
+        solver = self._solver(takes, _ROUGH_STEP, _PIECE)
         x = self.x
         for field in SIZE, "stall_torque", "rotor_inertia":
             x = min([x, *self._scaled(x, field)], key=solver.cost)
         x = self._with_speed_limit_in_reach(x, takes)
         free = ~self.unknowns.are_own | self.unknowns.where(OFFSET)
-        found = replace(self, x=solver.improved(x, free, iterations=15))
+        found = replace(self, x=solver.improved(x, free, iterations=10))
         if self.unknowns.values(found.x)["goal_delay"].min() > _NO_DELAY:
             return found
         # The joints run ahead of goals that are held, so the rows may only sample a faster stream.
-        other = replace(found, streamed=True)._solver(takes, _PIECE)
+        other = replace(found, streamed=True)._solver(takes, _ROUGH_STEP, _PIECE)
         x = other.improved(found.x, free, iterations=4)
         return replace(self, x=x, streamed=True) if other.cost(x) < solver.cost(found.x) else found
 
@@ -53,13 +55,19 @@ class Search:
         """An offset changes the robot's shape, so it stays 0 unless the logs clearly show one."""
         solver = self._solver(self.free_of_contacts(takes))
         estimate = Estimate(self.unknowns, self.x, solver.information(self.x, self.free))
-        is_unclear = (estimate.deviations > NARROWED) | (np.abs(self.x) < 2 * estimate.deviations)
+        is_unclear = (estimate.deviations > _CLEAR) | (np.abs(self.x) < 3 * estimate.deviations)
         is_vague = self.unknowns.where(OFFSET) & is_unclear
         return replace(self, x=self.x * ~is_vague, free=self.free & ~is_vague)
 
-    def closely(self, takes: Sequence[Take], iterations: int) -> "Search":
+    def closely(self, takes: Sequence[Take]) -> "Search":
         solver = self._solver(self.free_of_contacts(takes))
-        return replace(self, x=solver.improved(self.x, self.free, iterations))
+        return replace(self, x=solver.improved(self.x, self.free, iterations=5))
+
+    def finely(self, takes: Sequence[Take], iterations: int) -> "Search":
+        """Longer steps of physics shift the delay and the rotors a little, alike for all joints."""
+        solver = self._solver(self.free_of_contacts(takes), TIMESTEP)
+        free = self.free & ~self.unknowns.are_own
+        return replace(self, x=solver.improved(self.x, free, iterations)) if free.any() else self
 
     def estimate(self, takes: Sequence[Take]) -> Estimate:
         """An unknown of which the logs say less than its start does goes back to that start."""
@@ -77,8 +85,8 @@ class Search:
         free = [without_contacts(take, robot, offsets) for take in takes]
         return free if any(take.counts.any() for take in free) else list(takes)
 
-    def _solver(self, takes: Sequence[Take], piece: float = np.inf) -> Solver:
-        replay = Replay(takes, _TIMESTEP, piece=piece, streamed=self.streamed, rate=_RATE)
+    def _solver(self, takes: Sequence[Take], timestep: float = _CLOSE_STEP, piece: float = np.inf) -> Solver:
+        replay = Replay(takes, timestep, piece=piece, streamed=self.streamed, rate=_RATE)
         return Solver(self.unknowns, replay)
 
     def _scaled(self, x: Array, field: str) -> list[Array]:

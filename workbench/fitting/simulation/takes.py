@@ -116,7 +116,7 @@ def selection(takes: Sequence[Take], seconds: float) -> list[Take]:
     """About so many seconds at the most: lively ones, from all over, of every gain and load."""
     if sum(take.duration for take in takes) <= seconds:
         return list(takes)
-    parts = [part for take in takes for part in _cut(take, min(_LONGEST, seconds / 4))]
+    parts = [part for take in takes for part in _cut(take, min(_LONGEST, seconds / 8))]
     kinds = defaultdict(list)
     for part in parts:
         registers = (part.settings[name][0].tobytes() for name in REGISTERS)

@@ -36,7 +36,7 @@ OF_SERVO = {
     "stall_torque": Prior("drives", shared=0.7, own=0.1, is_torque=True),
     "back_emf": Prior("drives", shared=0.7, own=0.1, is_torque=True),
     "p_scale": Prior("drives", shared=0.15),  # the maker's; logs show it only at full duty
-    "d_scale": Prior("drives", shared=1.5),
+    "d_scale": Prior("drives", shared=1.0),
     "i_scale": Prior("drives", shared=2.0),
     "dead_zone": Prior("drives", shared=0.003, bounds=(0.0, 0.05)),
     "start_duty": Prior("drives", shared=0.03, bounds=(0.0, 0.3)),
@@ -47,7 +47,7 @@ OF_SERVO = {
     "friction": Prior("friction", shared=1.0, own=0.4, is_torque=True),
     "motor_friction": Prior("friction", shared=0.15, bounds=_SHARE),
     "load_friction": Prior("friction", shared=0.15, bounds=_SHARE),
-    OFFSET: Prior("offsets", own=0.03, bounds=(-0.3, 0.3)),
+    OFFSET: Prior("offsets", own=0.05, bounds=(-0.3, 0.3)),
 }
 OF_PD_DRIVE = {
     "goal_delay": OF_SERVO["goal_delay"],

@@ -70,7 +70,7 @@ def _with_quantity(joint: Joint, name: str, holder: Element) -> Joint:
         value, high = holder.interval(name) if is_range else (holder.amount(name),) * 2
         joint = joint.with_range(name, value, high)
     else:
-        return joint
+        return joint.with_range(name, math.inf, math.inf)
     try:
         quantity.check(name, value)
     except WorkbenchError as error:
