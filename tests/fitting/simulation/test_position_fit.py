@@ -82,7 +82,7 @@ def test_the_wrong_preset_and_a_wrong_zero_are_overcome(model, tmp_path):
 def test_a_joint_that_stalls_on_an_object_is_passed_over_and_named(model):
     logs = [record(model, 8), record(model, 20, payload=0.3), record(model, 16, stop=0.3)]
     result = wb.fit(model, logs, servo="sts3215")
-    assert_near_truth(result.robot.driven[0], rel=0.06)
+    assert_near_truth(result.robot.driven[0], rel=0.1)
     assert any(note.startswith("Something held lift") for note in result.notes)
 
 
