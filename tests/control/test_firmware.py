@@ -21,7 +21,9 @@ def follow(urdf):
         drive = f'<dynamics friction="1e-12" damping="1e-12"/><drive servo="sts3215" {attributes}/>'
         limit = 'lower="-30" upper="30" effort="50" velocity="50"'
         joint = urdf.joint("j", "base", "a", axis=axis, limit=limit, more=drive)
-        robot = wb.load_robot(urdf.write(urdf.link("a", 0.1, "0.1 0 0", "1e-4 " * 3 + "0 0 0"), joint))
+        robot = wb.load_robot(
+            urdf.write(urdf.link("a", 0.1, "0.1 0 0", "1e-4 " * 3 + "0 0 0"), joint)
+        )
         q = np.array(goals, float)[:, None]
         task = wb.Tracking(
             robot, wb.Trajectory(DT * np.arange(len(q)), q, 0 * q, 0 * q), wb.controller("pid")
@@ -52,7 +54,9 @@ def test_the_goal_is_limited_in_speed(follow):
     assert follow([0] + [20] * 2500, goal_speed=1.5).qd[-1, 0] == pytest.approx(1.5)
 
 
-@pytest.mark.parametrize(("figures", "lag"), [({"goal_delay": 0.0123}, 0.0123), ({"goal_period": 0.04}, 0.0195)])
+@pytest.mark.parametrize(
+    ("figures", "lag"), [({"goal_delay": 0.0123}, 0.0123), ({"goal_period": 0.04}, 0.0195)]
+)
 def test_a_ramp_lags_by_its_delay_and_half_of_its_hold(follow, figures, lag):
     error = follow(DT * np.arange(3000), **figures).error[-400:].mean()
     assert error == pytest.approx(0.4 / (2 * 0.2 * 10) + lag, rel=1e-4)

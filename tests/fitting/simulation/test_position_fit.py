@@ -92,14 +92,18 @@ def test_a_drive_under_a_known_pd_law_gets_its_rotor_and_friction(urdf):
     def write(more):
         return urdf.write(urdf.link("a", 1, "0.1 0 0"), urdf.joint("j", "base", "a", more=more))
 
-    robot = wb.load_robot(write('<dynamics damping="0.2" friction="0.3"/><drive rotor_inertia="0.04"/>'))
+    robot = wb.load_robot(
+        write('<dynamics damping="0.2" friction="0.3"/><drive rotor_inertia="0.04"/>')
+    )
     t = np.arange(0, 6, DT)
     q = 0.5 * np.sin(t**2)[:, None]
     task = wb.Tracking(robot, wb.Trajectory(t, q, 0 * q, 0 * q), wb.controller("pd"))
     trace = simulate(task, {"kp.j": 20, "kd.j": 1}, Conditions(), compiled=True).trace
     log = Log("pd", t[::10], trace.q[::10], reference=q[::10])
     joint = wb.fit(write(""), log, P=20, D=1).robot.driven[0]
-    assert (joint.rotor_inertia, joint.damping, joint.friction) == pytest.approx((0.04, 0.2, 0.3), 0.1)
+    assert (joint.rotor_inertia, joint.damping, joint.friction) == pytest.approx(
+        (0.04, 0.2, 0.3), 0.1
+    )
     assert not joint.is_servo
 
 

@@ -85,7 +85,9 @@ class Search:
         free = [without_contacts(take, robot, offsets) for take in takes]
         return free if any(take.counts.any() for take in free) else list(takes)
 
-    def _solver(self, takes: Sequence[Take], timestep: float = _CLOSE_STEP, piece: float = np.inf) -> Solver:
+    def _solver(
+        self, takes: Sequence[Take], timestep: float = _CLOSE_STEP, piece: float = np.inf
+    ) -> Solver:
         replay = Replay(takes, timestep, piece=piece, streamed=self.streamed, rate=_RATE)
         return Solver(self.unknowns, replay)
 
