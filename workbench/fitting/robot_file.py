@@ -84,12 +84,16 @@ class RobotFile:
         return "\r\n" if b"\r" in self.path.read_bytes() else "\n"
 
     def _write_held_servos(self, root: Tag, robot: Robot) -> None:
-        """A joint that the fit left out, such as a gripper, gets the preset of the others."""
+        """A joint that the fit left out, such as a gripper, gets the others' preset and limits."""
         servos = {joint.servo for joint in robot.driven}
         if robot.has_servos and len(servos) == 1:
+            attributes = drive_attributes(
+                min(robot.driven, key=lambda joint: joint.trusted("P")[1])
+            )
             for tag in (self._named(root, "joint", j.name) for j in robot.joints if j.held):
                 if "servo" not in _read(tag, "drive").attributes:
-                    tag.child("drive").set("servo", robot.driven[0].servo)
+                    for name in "servo", "logged_p", "logged_d", "logged_i":
+                        tag.child("drive").set(name, attributes[name])
 
     def _write_mounting(self, root: Tag) -> None:
         world = self.robot.links[0].name

@@ -105,6 +105,17 @@ def test_a_drive_under_a_known_pd_law_gets_its_rotor_and_friction(urdf):
         (0.04, 0.2, 0.3), 0.1
     )
     assert not joint.is_servo
+    only_rotor = wb.fit(write(""), log, P=20, D=1, only="rotors").robot.driven[0]
+    assert only_rotor.rotor_inertia > only_rotor.friction == only_rotor.damping == 0
+
+
+def test_a_joint_that_is_left_out_gets_the_preset_within_the_logged_gains(model, urdf, tmp_path):
+    log = record(model, 12, seconds=3)
+    gripper = urdf.link("jaw", 0.01, "0.01 0 0") + urdf.joint("gripper", "tip", "jaw")
+    model.write_text(model.read_text().replace("</robot>", f"{gripper}</robot>"))
+    result = wb.fit(model, log, servo="sts3215", joints="lift", out=tmp_path / "fitted.urdf")
+    parameters = {each.name: each for each in wb.load(result.out, duration=0.2).parameters}
+    assert parameters["P.gripper"].upper == parameters["P.lift"].upper == 12
 
 
 @pytest.mark.parametrize(

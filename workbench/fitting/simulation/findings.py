@@ -74,7 +74,7 @@ class Estimate:
 
     def _scale(self, factors: list[str], least: float, most: float) -> Range:
         """Wide enough for the product of these fields, in the usual joint."""
-        relative = sum(self._slopes[field] / self._values[field][:, None] for field in factors)
+        relative = sum(self._slopes[f] / self._values[f].clip(1e-12)[:, None] for f in factors)
         deviations = [self._deviation(row) for row in np.atleast_2d(relative)] if factors else 0
         width = round(min(max(SIGMAS * float(np.median(deviations)), least), most), 2)
         return 1 - width, 1 + width

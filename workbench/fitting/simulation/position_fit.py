@@ -49,7 +49,8 @@ def fit_positions(problem: Problem) -> PositionFit:
     else:
         seen, unseen = map(list, zip(*(take.split(1 - _HELD_OUT) for take in takes), strict=True))
     moving = moving_joints(takes, original)
-    unknowns = Unknowns(_start(original, takes), _groups(problem.only), moving)
+    groups = _groups(problem.only)
+    unknowns = Unknowns(_start(original, takes, groups), groups, moving)
 
     problem.progress(1, _STEPS, "fitting short pieces")
     search = Search.of(unknowns).roughly(seen).without_vague_offsets(seen)
@@ -127,7 +128,7 @@ def _groups(only: Names) -> set[str]:
     return groups
 
 
-def _start(robot: Robot, takes: Sequence[Take]) -> Robot:
+def _start(robot: Robot, takes: Sequence[Take], groups: set[str]) -> Robot:
     """A fit scales rotors and friction, so where there are none it starts from a guess."""
     inertias = felt_inertia(robot, takes[0].q[:1])[0]
     joints = []
@@ -136,13 +137,15 @@ def _start(robot: Robot, takes: Sequence[Take]) -> Robot:
         stiffness = torque * joint.p_scale * max(take.settings["P"][:, i].max() for take in takes)
         damping = torque * joint.d_scale * max(take.settings["D"][:, i].max() for take in takes)
         rotor = joint.rotor_inertia or max(0.01 * damping, 0.2 * inertias[i], 1e-4 * stiffness)
-        friction = joint.friction or 0.01 * stiffness or 1e-3
-        start = replace(
-            joint.with_range("rotor_inertia", rotor, rotor),
-            damping=joint.damping or 2 * rotor,
-            friction=friction,
-            reverse_friction=joint.reverse_friction or friction,
-        )
+        start = joint.with_range("rotor_inertia", rotor, rotor) if "rotors" in groups else joint
+        if "friction" in groups:
+            friction = joint.friction or 0.01 * stiffness or 1e-3
+            start = replace(
+                start,
+                damping=joint.damping or 2 * rotor,
+                friction=friction,
+                reverse_friction=joint.reverse_friction or friction,
+            )
         joints.append(start)
     return robot.with_joints(joints)
 
@@ -168,8 +171,11 @@ def _fitted_robot(
             changes |= {"goal_period": period, "goal_delay": joint.goal_delay}
             for name in REGISTERS:
                 changes[f"logged_{name.lower()}"] = tuple(map(int, logged_values(takes, name, i)))
-        ranged = joint.with_range("rotor_inertia", *estimate.interval("rotor_inertia", i))
-        joints.append(replace(ranged, rotor_source="file", **changes))
+        fitted = replace(joint, **changes)
+        if estimate.status("rotor_inertia", i) != "kept":
+            fitted = fitted.with_range("rotor_inertia", *estimate.interval("rotor_inertia", i))
+            fitted = replace(fitted, rotor_source="file")
+        joints.append(fitted)
     ranges = {**robot.imperfections, **estimate.ranges(), **_logged_ranges(estimate, takes, logs)}
     return replace(robot.with_joints(joints), imperfections=ranges)
 

@@ -101,7 +101,7 @@ def moving_joints(takes: Sequence[Take], robot: Robot) -> Array:
 
 
 def logged_values(takes: Sequence[Take], register: str, joint: int) -> tuple[float, ...]:
-    """Those that a joint's register had while its motor was on, and its goal or its link moved."""
+    """Those that a joint's register had while its motor moved it; failing that, its lowest."""
     values: set[float] = set()
     for take in takes:
         column, is_on = take.settings[register][:, joint], take.settings["enable"][:, joint] > 0
@@ -109,7 +109,8 @@ def logged_values(takes: Sequence[Take], register: str, joint: int) -> tuple[flo
         for value in np.unique(column[is_on]):
             if np.ptp(take.q[is_on & (column == value), joint]) > least:
                 values.add(float(value))
-    return tuple(sorted(values))
+    lowest = min(float(take.settings[register][:, joint].min()) for take in takes)
+    return tuple(sorted(values or [lowest]))
 
 
 def selection(takes: Sequence[Take], seconds: float) -> list[Take]:

@@ -123,10 +123,8 @@ class Unknowns:
         joints = []
         for i, joint in enumerate(self.start.driven):
             own = {field: each[i].item() for field, each in values.items()}
-            reverse = joint.reverse_friction * own["friction"] / joint.friction
-            if joint.reverse_friction == joint.friction:
-                reverse = own["friction"]
-            changed = replace(joint, reverse_friction=reverse, **own)
+            reverse = own["friction"] + (joint.reverse_friction - joint.friction)
+            changed = replace(joint, reverse_friction=max(reverse, 0.0), **own)
             joints.append(changed.with_servo_limits())
         return self.start.with_joints(joints), offsets
 
