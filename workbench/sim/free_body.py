@@ -123,7 +123,7 @@ class FreeBody:
         positions = state_positions(robot, start)
         for link, joint, position in zip(self.joints, state_order(robot), positions, strict=True):
             pybullet.resetJointState(body, link, position, 0.0, physicsClientId=client)
-            if math.isfinite(joint.upper - joint.lower):
+            if math.isfinite(joint.lower) or math.isfinite(joint.upper):
                 stops = {"jointLowerLimit": joint.lower, "jointUpperLimit": joint.upper}
                 world.change(body, link, **stops)
             if friction := friction_scale * (joint.friction + joint.reverse_friction) / 2:
