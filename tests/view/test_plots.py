@@ -54,6 +54,7 @@ def test_a_panel_looks_the_same_whatever_was_drawn_before_it():
         Panel("narrow", "f (Hz)", "y (dB)", narrow, log_x=True, band=Band("", T + 1, -T, 9 * T)),
         Panel("surface", "x (m)", "y (m)", surface=Surface("z", T, T, np.outer(T, T))),
         Panel("small", "t (s)", "e (rad)", [Line("", 0.1 * T, 1e-7 * T)]),
+        Panel("large", "t (s)", "u (N)", [Line("", 0.1 * T, 1e7 * T)]),
         Panel("wide", "f (Hz)", "y (°)", wide, log_x=True),
         Panel("lost", "t (s)", "e (rad)", [Line("", T, np.nan * T)]),
     ]

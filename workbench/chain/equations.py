@@ -78,9 +78,9 @@ def state_space(
 
 def _value(polynomial: Polynomial, z: Array) -> Array:
     """(joints or 1, frequencies), by Horner's rule."""
-    value = np.reshape(polynomial[-1], (-1, 1))
+    value = np.asarray(polynomial[-1]).reshape(-1, 1)
     for coefficient in polynomial[-2::-1]:
-        value = value / z + np.reshape(coefficient, (-1, 1))
+        value = value / z + np.asarray(coefficient).reshape(-1, 1)
     return value
 
 

@@ -21,7 +21,6 @@ from workbench.robot.loading.mounting import warn_if_mobile
 from workbench.robot.loading.settings import Names, PerJoint, named_values
 from workbench.robot.loading.shapes import StandIns
 from workbench.robot.loading.tool import default_tool, warn_of_idle_tool
-from workbench.robot.mjcf import description as mjcf
 from workbench.robot.model import Robot
 from workbench.robot.urdf.description import robot_from
 from workbench.robot.urdf.looks import Looks
@@ -137,6 +136,8 @@ def as_written(
     urdf = plain_urdf(text, path, named_values("xacro_args", xacro_args or {}))
     root = parse(urdf, path, numbered=urdf == text)
     if root.tag == "mujoco":
+        from workbench.robot.mjcf import description as mjcf
+
         robot, stand_ins = mjcf.robot_from(root, path, floating_base)
     elif root.tag == "robot":
         looks = Looks(root, path)

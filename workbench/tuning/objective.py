@@ -1,5 +1,6 @@
 """From a candidate's margins and episodes to the score that ranks it."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Iterator
@@ -210,6 +211,21 @@ def evaluate(task: Task, item: tuple[Objective, Params, float]) -> Outcome:
     """`Objective.evaluate` in the form that an executor calls."""
     objective, params, cutoff = item
     return objective.evaluate(task, params, cutoff)
+
+
+def warm_up(task: Task, item: tuple[Objective, Params, bool]) -> None:
+    """Load what trials need, by beginning an episode in each engine.
+
+    The item's last part is whether the compiled one comes first. Two workers that differ in it
+    share the compiling of a first run.
+    """
+    objective, params, compiled_first = item
+    task = task.for_search
+    for compiled in (compiled_first, not compiled_first):
+        with contextlib.suppress(Hopeless):
+            simulate(task, params, objective.plants[0], 0.0, compiled=compiled, rows=_ROWS)
+    if objective.corners:
+        manoeuvres_for(task, objective.corners)
 
 
 def default_timeout(scenario: Scenario, plants: int = 1) -> float:

@@ -20,7 +20,14 @@ from workbench.tuning.check import closing_check, judge_of, store_verdict, warn_
 from workbench.tuning.confirmation import confirm
 from workbench.tuning.hardware.ask_tell import retry_last
 from workbench.tuning.hardware.trials import run_on_machine
-from workbench.tuning.objective import Objective, default_timeout, evaluate, search_objective_of
+from workbench.tuning.objective import (
+    Objective,
+    default_timeout,
+    evaluate,
+    objective_of,
+    search_objective_of,
+    warm_up,
+)
 from workbench.tuning.planning import Bounds, plan_tuning
 from workbench.tuning.search import Progress, run_trials
 from workbench.tuning.study import open_study
@@ -110,14 +117,18 @@ def carry_out(
     check_resources(workers, None)
     scenario = run.scenario(strict=True)
     with contextlib.ExitStack() as stack:
-        study = stack.enter_context(open_study(run, budget))
-        objective = search_objective_of(run.plan)
-        usual = default_timeout(scenario, len(objective.plants))
+        usual = default_timeout(scenario, len(run.plan.plants))
 
         @functools.cache
         def executor_of(scenario: Scenario, timeout: float) -> Executor:
             return stack.enter_context(open_executor(scenario.task, workers, timeout, scheduler))
 
+        if run.plan.optimizer == "sqp" and not run.plan.timeout:
+            # Opening its study imports SciPy, which leaves the workers time to get ready.
+            items = [(objective_of(run.plan), run.plan.start, first) for first in (True, False)]
+            executor_of(scenario, usual).warm_up(warm_up, items)
+        study = stack.enter_context(open_study(run, budget))
+        objective = search_objective_of(run.plan)
         executor = executor_of(scenario, run.plan.timeout or usual)
         try:
             run_trials(study, functools.partial(_outcomes, executor, objective), progress)

@@ -28,7 +28,7 @@ def painter_at_hand(workers: int | None) -> Iterator[None]:
         yield
         return
     with contextlib.closing(Pool(None, workers=1, timeout=None)) as painter:
-        painter.begin(_warm_up, None)
+        painter.warm_up(_warm_up, [None])
         _painters.append(painter)
         try:
             yield

@@ -5,6 +5,7 @@ engines, and lets the report show the panels apart, so that they flow to fit a p
 """
 
 import contextlib
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -69,7 +70,7 @@ class PanelGrid:
         self._cell = cell
         self._columns, self._rows = columns, max(1, math.ceil(count / columns))
         self.figure = Figure((cell[0] * columns, cell[1] * self._rows))
-        self._canvas = FigureCanvasAgg(self.figure)
+        self.canvas = FigureCanvasAgg(self.figure)
 
     def axes(self, x_label: str, y_label: str, index: int = 0, color_bar: bool = False) -> Axes:
         (width, height), (row, column) = self._cell, divmod(index, self._columns)
@@ -86,8 +87,50 @@ class PanelGrid:
         return self.figure.colorbar(colors, axes.inset_axes((1.03, 0, 0.04, 1)), label=label)
 
     def picture(self) -> Image.Image:
-        self._canvas.draw()
-        return Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
+        self.canvas.draw()
+        return _picture_of(self.canvas)
+
+
+class _Easel:
+    """It draws panels of plain lines in turn, and keeps its axes and the picture of its x axis.
+
+    Making ticks and drawing their labels is most of a panel's work.
+    """
+
+    def __init__(self, cell: tuple[float, float]) -> None:
+        self._grid = PanelGrid(cell)
+        self._axes = self._grid.axes("", "")
+        self._axes.patch.set_visible(False)
+        self._backgrounds: dict[object, Any] = {}
+
+    def picture(self, panel: Panel) -> Image.Image:
+        axes, figure, canvas = self._axes, self._grid.figure, self._grid.canvas
+        self._wipe()
+        axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
+        _draw_panel(self._grid, axes, panel)
+
+        renderer, background = canvas.get_renderer(), (figure.patch, axes.xaxis)
+        key = panel.x_label, panel.log_x, axes.get_xlim()
+        if key not in self._backgrounds:
+            for artist in background:
+                artist.set_visible(True)
+                artist.draw(renderer)
+                artist.set_visible(False)
+            self._backgrounds[key] = canvas.copy_from_bbox(figure.bbox)
+        canvas.restore_region(self._backgrounds[key])
+        figure.draw(renderer)
+        return _picture_of(canvas)
+
+    def _wipe(self) -> None:
+        """Undo `_draw_panel`. Matplotlib's own `clear` would throw the ticks away."""
+        axes = self._axes
+        for artist in (*axes.lines, *axes.collections, axes.get_legend()):
+            if artist:
+                artist.remove()
+        axes.set_prop_cycle(None)
+        axes.relim()
+        axes.set(xscale="linear", xlim=(0, 1), ylim=(0, 1), autoscale_on=True)
+        axes.set_xmargin(matplotlib.rcParams["axes.xmargin"])
 
 
 def save_chart(chart: Chart, path: str | Path) -> None:
@@ -108,22 +151,16 @@ def draw_chart(chart: Chart) -> PanelGrid:
 
 
 def panel_pictures(chart: Chart) -> list[Image.Image]:
-    """Making axes and their ticks is half the work, so panels of plain lines use theirs again."""
-    spare: dict[bool, tuple[PanelGrid, Axes]] = {}  # by whether x is logarithmic
-    pictures = []
+    easel, pictures = functools.cache(lambda: _Easel(_cell(chart))), []
     for panel in chart.panels:
-        is_plain = bool(panel.lines) and not (panel.surface or panel.bars or panel.to_scale)
-        if is_plain and panel.log_x in spare:
-            grid, axes = spare[panel.log_x]
-            _wipe(axes)
-            axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
+        if panel.lines and not (panel.surface or panel.bars or panel.to_scale):
+            pictures.append(easel().picture(panel))
         else:
             grid = PanelGrid(_cell(chart))
-            axes = grid.axes(panel.x_label, panel.y_label, color_bar=bool(panel.surface))
-        _draw_panel(grid, axes, panel)
-        pictures.append(grid.picture())
-        if is_plain:
-            spare[panel.log_x] = grid, axes
+            _draw_panel(
+                grid, grid.axes(panel.x_label, panel.y_label, 0, bool(panel.surface)), panel
+            )
+            pictures.append(grid.picture())
     return pictures
 
 
@@ -146,14 +183,8 @@ def _cell(chart: Chart) -> tuple[float, float]:
     return width, height
 
 
-def _wipe(axes: Axes) -> None:
-    """Undo `_draw_panel`. Matplotlib's own `clear` would throw the ticks away."""
-    for artist in (*axes.lines, *axes.collections, axes.get_legend()):
-        if artist:
-            artist.remove()
-    axes.set_prop_cycle(None)
-    axes.relim()
-    axes.set(xscale="linear", xlim=(0, 1), ylim=(0, 1), autoscale_on=True)
+def _picture_of(canvas: FigureCanvasAgg) -> Image.Image:
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
 def _draw_panel(grid: PanelGrid, axes: Axes, panel: Panel) -> None:

@@ -69,6 +69,9 @@ class Cluster:
                 result = self._result(future)
             yield result
 
+    def warm_up(self, function: Callable[[Any, Any], object], items: Sequence[Any]) -> None:
+        """A cluster's workers may be others by the time that there is work."""
+
     def close(self) -> None:
         with contextlib.suppress(Exception):  # the workers also let go by themselves
             if self._client.status == "running":

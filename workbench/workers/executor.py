@@ -22,6 +22,9 @@ class Executor(Protocol):
     def map(self, function: Callable[[Any, Any], T], items: Sequence[Any]) -> Iterator[T | Lost]:
         """`function(shared, item)` for each item, in order. The caller may stop reading early."""
 
+    def warm_up(self, function: Callable[[Any, Any], object], items: Sequence[Any]) -> None:
+        """Let idle workers make such calls, for what they load. Nobody waits for them."""
+
     def close(self) -> None:
         """Stop whatever still runs."""
 

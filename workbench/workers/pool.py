@@ -81,9 +81,8 @@ class Pool:
             else:
                 self._collect()
 
-    def begin(self, function: Callable[[Any, Any], object], item: object) -> None:
-        """Have an idle worker make a call, for whose result nobody waits."""
-        self._hand_out(deque([_Call(function, item)]))
+    def warm_up(self, function: Callable[[Any, Any], object], items: Sequence[Any]) -> None:
+        self._hand_out(deque(_Call(function, item) for item in items))
 
     def close(self) -> None:
         while self._workers:

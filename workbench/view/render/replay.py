@@ -96,7 +96,11 @@ class Replay:
     def episode(self, params: Params | None = None) -> Episode:
         """The episode that decides the score: of several plants, that on the worst."""
         values = checked({**self.params, **(params or {})}, self.scenario.parameters)
-        episodes = (simulate(self.scenario.task, values, plant) for plant in self.plants)
+        episodes = []
+        for plant in self.plants:
+            episodes.append(simulate(self.scenario.task, values, plant))
+            if params is None and episodes[-1].cost == self.scored:  # so the rest are no worse
+                break
         worst = max(episodes, key=lambda episode: episode.cost)
         if params is None and (drift := self.drift(worst)):
             warn(drift)
