@@ -106,10 +106,7 @@ class InputShaping(Shaping):
         if ringing.hertz:
             t, unshaped, shaped = ringing.worst_case(shaper)
             lines = [Line("unshaped", t, unshaped, guide=True), Line("shaped", t, shaped)]
-            title = (
-                f"After a step, on the worst plant: {100 * ringing.left_by(shaper):.2g} % is left, "
-                f"of resonances at {_span(ringing.hertz)} Hz"
-            )
+            title = f"After a step, at the worst: {100 * ringing.left_by(shaper):.2g} % is left"
             panels.append(Panel(title, "time (s)", "acceleration (of the unshaped peak)", lines))
         first_part = iter([self.task.reference(params)[:_MOST_POINTS]])
         rows, shaped = next(self._with_history(first_part, shaper))
@@ -121,6 +118,8 @@ class InputShaping(Shaping):
         line = Line("rounding", np.linspace(0, len(shaped) * dt, len(rounding)), rounding)
         panels.append(Panel(title, "time (s)", "the tool's distance from the path (mm)", [line]))
         title = f"The {self.kind.upper()} shaper at {params['shaper_hz']:.3g} Hz"
+        if ringing.hertz:
+            title += f", for resonances at {_span(ringing.hertz)} Hz"
         return [Chart("shaper", title, panels)]
 
     def in_words(self, params: Params) -> str:
@@ -164,7 +163,7 @@ class InputShaping(Shaping):
             share = np.vecdot(offset, along) / np.maximum(np.vecdot(along, along), 1e-300)
             gap = offset - share.clip(0, 1)[:, None] * along
             nearest = np.minimum(nearest, np.vecdot(gap, gap))
-        return np.sqrt(nearest)
+        return np.sqrt(nearest).round(7)  # below that it is the chords between rows
 
 
 @functools.lru_cache(maxsize=8)  # each plant of a trial asks for the same
