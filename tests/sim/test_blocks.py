@@ -19,11 +19,13 @@ from workbench.jit import bound, step_kernel
 from workbench.jit.pointers import call, call_of
 from workbench.sim.blocks import every_kind
 from workbench.sim.blocks.loop import Loop
-from workbench.sim.conditions import Conditions
+from workbench.sim.conditions import IMPERFECTIONS, Conditions
 
 DT, JOINTS = 0.001, 2
 #: A block that follows from the plant or the robot is tried with these.
-PLANT = Conditions(delay=0.0023, encoder_step=1e-18, loop_gain=0.8)
+SLIGHT = {name: 0.0023 for name, field in IMPERFECTIONS.items() if field.default == 0}
+LINEAR = {"encoder_step": 1e-18, "encoder_noise": 0, "control_rate": 0, "loop_gain": 0.8}
+PLANT = Conditions(**SLIGHT | LINEAR)
 DRIVE = """<drive lag="0.003" rotor_inertia="0.1" back_emf="0.4"
     gear_stiffness="900" gear_damping="0.4"/>"""
 #: The firmware is tried with this one. Its linear model holds outside a dead zone.
@@ -46,7 +48,9 @@ def block(request, urdf):
     params = {p.name: p.default * rng.uniform(0.8, 1) for p in owner.parameters(setup)}
     if request.param in LAWS:
         return owner.block(params, setup)
-    return kind(Loop(setup, params, PLANT, DT, 10_000, (kind,)))
+    loop = Loop(setup, params, PLANT, DT, 10_000, (kind,))
+    assert kind.is_in(loop), "Give its numbers in PLANT or DRIVE, or it is tried while idle."
+    return kind(loop)
 
 
 @step_kernel

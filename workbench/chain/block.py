@@ -2,7 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
-from enum import IntEnum
+from enum import IntEnum, auto
 from typing import ClassVar
 
 import numpy as np
@@ -43,13 +43,14 @@ NO_TABLE = np.zeros((0, 0))
 class Stage(IntEnum):
     """Where a block stands in the chain."""
 
-    SENSOR = 0  # changes q_measured and qd_measured
-    LAW = 1  # writes command
-    FILTER = 2  # changes command
-    DELAY = 3  # changes demand
-    AMPLIFIER = 4  # changes demand
-    ACTUATOR = 5  # writes effort
-    TRANSMISSION = 6  # changes effort, or writes the gear's
+    PICKUP = auto()  # changes q_measured and qd_measured, as an analogue signal
+    SENSOR = auto()  # changes them as it reads them, as an encoder does
+    LAW = auto()  # writes command
+    FILTER = auto()  # changes command
+    DELAY = auto()  # changes demand
+    AMPLIFIER = auto()  # changes demand
+    ACTUATOR = auto()  # writes effort
+    TRANSMISSION = auto()  # changes effort, or writes the gear's
 
     @property
     def is_sampled(self) -> bool:

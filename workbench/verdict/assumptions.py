@@ -4,11 +4,14 @@ from collections.abc import Callable
 
 from workbench.robot.gears import describe_encoders, describe_gears, describe_stiction
 from workbench.robot.rotors import SPREAD, describe_rotors, is_estimated
+from workbench.sim.conditions import IMPERFECTIONS
 from workbench.tasks.task import Task
 from workbench.verdict import servos
 from workbench.verdict.plants import Plants
 
 Assumption = Callable[[Task, Plants], str | None]
+
+_TOLD = "control_rate", "delay", "encoder_step", "encoder_noise"
 
 
 def assumptions_of(task: Task, plants: Plants) -> list[str]:
@@ -51,9 +54,32 @@ def _encoders(task: Task, plants: Plants) -> str:
     return f"Encoders: {place}, {quality}"
 
 
+def _added_blocks(task: Task, plants: Plants) -> str | None:
+    settings = ["=".join(kind.chosen_by) for kind in task.blocks if kind.chosen_by]
+    return f"Added to the loop: {', '.join(settings)}" if settings else None
+
+
+def _other_ranges(task: Task, plants: Plants) -> str | None:
+    """Those of which no other line tells, such as the load's or a new block's."""
+    spans = [
+        f"{name} {_span(*plants.range_of(name))} {IMPERFECTIONS[name].metadata['unit']}".strip()
+        for name in plants.ranges
+        if name in IMPERFECTIONS and name not in _TOLD
+    ]
+    return f"Other ranges: {', '.join(spans)}" if spans else None
+
+
 def _span(low: float, high: float) -> str:
     return f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}"
 
 
 #: A block that a verdict must make assumptions about adds its own function here.
-ASSUMPTIONS: list[Assumption] = [_rotors, _timing, _gears, _encoders, servos.assumption]
+ASSUMPTIONS: list[Assumption] = [
+    _rotors,
+    _timing,
+    _gears,
+    _encoders,
+    servos.assumption,
+    _added_blocks,
+    _other_ranges,
+]

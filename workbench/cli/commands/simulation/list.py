@@ -6,6 +6,7 @@ from typing import Any
 
 from workbench.cli.output import say, table
 from workbench.control.registry import CONTROLLERS
+from workbench.motion.shapers import SHAPERS
 from workbench.optimize import METHODS
 from workbench.optimize.functions import FUNCTIONS
 from workbench.robot.drive import SETTINGS as DRIVE_SETTINGS
@@ -71,6 +72,9 @@ def _scenario(scenario: Scenario) -> dict[str, Any]:
         [(name, value, scenario.units.get(name, "")) for name, value in scenario.settings.items()],
     )
     say(f"Settings of the drives: {', '.join(DRIVE_SETTINGS)}.")
+    additions = {**choices(), "shaper": SHAPERS}
+    listed = (f"{setting}={'|'.join(names)}" for setting, names in additions.items())
+    say(f"Additions to the loop: {', '.join(listed)}.")
     table(
         ["Imperfection", "From", "To", "Unit", ""],
         [

@@ -10,6 +10,7 @@ from workbench.fitting.logs.overlay import Overlay
 from workbench.motion.joint_data import read_joint_data
 from workbench.runs.parameter_file import load_with_params
 from workbench.scenario.scenario import Scenario
+from workbench.sim.conditions import IMPERFECTIONS
 from workbench.tasks.episode import Episode
 
 
@@ -17,6 +18,10 @@ def main(args: Namespace) -> dict[str, Any]:
     scenario, params = load_with_params(args.scenario, args.params, dict(args.set))
     for line in scenario.task.description():
         say(line)
+    for name, value in scenario.given.items():
+        if name in IMPERFECTIONS and isinstance(value, list):
+            used = getattr(scenario.conditions, name)
+            say(f"One episode takes the mild end of a range, so this one has {name}={used:g}.")
     episode, task = scenario.run(params), scenario.task
     if episode.failure:
         say(f"{scenario.name} ended early: {episode.failure}.", "bold red")
