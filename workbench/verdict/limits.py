@@ -12,7 +12,7 @@ from workbench.sim.conditions import Conditions
 from workbench.tasks.task import Task
 from workbench.verdict.linear.margins import linearised
 from workbench.verdict.requirements import MORE_IS_BETTER, Requirements
-from workbench.verdict.servos import normal_errors
+from workbench.verdict.servos import normal_errors, normal_flutter
 
 PEAK_LIMIT = 2.0
 DISK_LIMIT = 0.25  # all gains may change at once by a factor of 1.29, or all phases by 14°
@@ -102,18 +102,20 @@ def _usual_limits(
 ) -> tuple[dict[str, Array], dict[str, float]]:
     scale = np.array([_SCALE[joint.unit] for joint in task.robot.driven])
     rest_error = np.where(integrating_joints(task, params), _REST_ERROR, _SAG)
+    rest_error = np.maximum(rest_error * scale, normal_errors(task.robot))
+    flutter = normal_flutter(task.robot, plant)
+    chatter = 0.1 + float(flutter.max())
     unseen = plant.encoder_step + 3 * plant.encoder_noise
     of_joints = {
         "sensitivity_peak": np.full_like(scale, PEAK_LIMIT),
         "phase_margin_deg": np.zeros_like(scale),
         "gain_margin_db": np.zeros_like(scale),
         "bandwidth_hz": np.zeros_like(scale),
-        "effort_swing": np.full_like(scale, 0.1),
+        "effort_swing": 0.1 + flutter,
         "vibration": 0.01 * scale + 100 * unseen,  # no loop holds a joint stiller than it sees it
-        "rest_error": np.maximum(rest_error * scale, normal_errors(task.robot))
-        + plant.encoder_step,
+        "rest_error": rest_error + plant.encoder_step,
     }
-    return of_joints, {"chatter": 0.1, "joint_chatter": 0.2, "disk_margin": DISK_LIMIT}
+    return of_joints, {"chatter": chatter, "joint_chatter": 2 * chatter, "disk_margin": DISK_LIMIT}
 
 
 def _refuse_others(required: Requirements, figures: list[str]) -> None:

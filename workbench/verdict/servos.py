@@ -10,9 +10,11 @@ from workbench.errors import listed
 from workbench.parameters import Params
 from workbench.robot.model import Joint, Robot
 from workbench.robot.servos import REGISTERS, SERVOS
+from workbench.sim.conditions import Conditions
 from workbench.tasks.task import Task
 from workbench.verdict.plants import Plants
 
+_FIRMWARE_PERIOD = 0.001  # s
 _UNSEEN = "a real servo may oscillate at a P at which this model does not"
 
 
@@ -53,6 +55,14 @@ def normal_errors(robot: Robot) -> Array:
     error beyond the one that gives its full voltage is a fault: a higher P would have done better.
     """
     return np.array([_error_at_full_duty(j) if j.is_servo else 0.0 for j in robot.driven])
+
+
+def normal_flutter(robot: Robot, plant: Conditions) -> Array:
+    """For each driven joint, the duty that a servo's highest D gives for one encoder step."""
+    speed = plant.encoder_step / max(plant.velocity_filter, _FIRMWARE_PERIOD)
+    return speed * np.array(
+        [j.d_scale * j.trusted("D")[1] if j.is_servo else 0.0 for j in robot.driven]
+    )
 
 
 def assumption(task: Task, plants: Plants) -> str | None:

@@ -41,6 +41,9 @@ class Search:
         x = self.x
         for field in SIZE, "stall_torque", "rotor_inertia":
             x = min([x, *self._scaled(x, field)], key=solver.cost)
+        # Pieces that start against an obstacle would favour a servo that is too slow to leave it.
+        takes = replace(self, x=x).free_of_contacts(takes)
+        solver = self._solver(takes, _ROUGH_STEP, _PIECE)
         x = self._with_speed_limit_in_reach(x, takes)
         free = ~self.unknowns.are_own | self.unknowns.where(OFFSET)
         found = replace(self, x=solver.improved(x, free, iterations=10))
