@@ -1,5 +1,6 @@
-"""Long runs and long files: `python -m benchmarks.scale`. It reads /proc, so it needs Linux."""
+"""Long runs, files and arms: `python -m benchmarks.scale`. It reads /proc, so it needs Linux."""
 
+import functools
 import multiprocessing
 import os
 import sys
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import workbench as wb
 from benchmarks.tables import table
-from benchmarks.timing import python, timed
+from benchmarks.timing import peak_memory, timed
 from workbench.tuning.planning import plan_tuning
 from workbench.tuning.study import Study
 from workbench.tuning.tune import carry_out, start_run
@@ -51,11 +52,6 @@ def reading(folder: Path) -> None:
 
 def machining(folder: Path) -> None:
     """A pocket cleared in rows, again and again. Each command has a process of its own."""
-    measure = (
-        "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss >> 10)"
-    )
     rows = []
     for minutes, excerpt, budget in (3, 30, 200), (30, 30, 200), (3, 0, 8), (30, 0, 8):
         moves = (
@@ -65,15 +61,49 @@ def machining(folder: Path) -> None:
         program.write_text("\n".join(["G21 G90 G0 X0 Y40", "G1 F3000", *moves]))
         words = ["tune", "nc-table", "--budget", budget, "--out", folder / f"{minutes}-{excerpt}"]
         words += ["--set", f"gcode={program}", "--set", f"excerpt={excerpt}"]
-        seconds, peak = timed(python, "-c", measure, sys.executable, "-m", "workbench", *words)
+        seconds, peak = timed(peak_memory, *words)
         elapsed = wb.Run(folder / f"{minutes}-{excerpt}").best().outcome.metrics["elapsed"]
-        rows.append([elapsed / 60, excerpt or "none", budget, seconds, int(peak)])
+        rows.append([elapsed / 60, excerpt or "none", budget, seconds, peak])
     columns = ["Machining (min)", "Excerpt (s)", "Evaluations", "Seconds", "Largest process (MB)"]
     table("Tuning on a long program, with the check and the report", columns, rows)
 
 
+def joints(folder: Path) -> None:
+    rows = []
+    for count in 7, 14, 30:
+        path = folder / f"arm{count}.urdf"
+        path.write_text(_serial_arm(count))
+        scenario = wb.load(path)
+        episode = functools.partial(scenario.task.run, scenario.defaults, scenario.conditions)
+        steps = len(episode(compiled=True).trace.t)
+        seconds = min(timed(episode, compiled=True)[0] for _ in range(5))
+        rows.append([count, 1e6 * seconds / steps, *timed(peak_memory, "check", path)])
+    columns = ["Joints", "A compiled step (µs)", "`check` (s)", "Largest process (MB)"]
+    table("Arms of many joints, with their default gains", columns, rows)
+
+
+def _serial_arm(count: int) -> str:
+    """It is 1 m long, and its axes take turns."""
+    parts, length = ['<robot name="arm"><link name="l0"/>'], 1 / count
+    for k in range(1, count + 1):
+        mass = 4 / count * (4 - 3 * k / count)
+        across, along = mass * (0.001 + length**2 / 12), mass * 0.001
+        parts.append(f"""
+            <joint name="j{k}" type="revolute">
+              <parent link="l{k - 1}"/><child link="l{k}"/><origin xyz="0 0 {length}"/>
+              <axis xyz="{("1 0 0", "0 0 1", "0 1 0")[k % 3]}"/>
+              <limit lower="-1.2" upper="1.2" effort="200" velocity="3"/>
+              <dynamics damping="1" friction="0.5"/><drive rotor_inertia="0.2"/>
+            </joint>
+            <link name="l{k}"><inertial>
+              <origin xyz="0.005 0 {length / 2}"/><mass value="{mass}"/>
+              <inertia ixx="{across}" iyy="{across}" izz="{along}" ixy="0" ixz="0" iyz="0"/>
+            </inertial></link>""")
+    return "".join([*parts, "</robot>"])
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (memory, reading, machining)}
+    parts = {part.__name__: part for part in (memory, reading, machining, joints)}
     with tempfile.TemporaryDirectory() as scratch:
         for name in sys.argv[1:] or parts:
             parts[name](Path(scratch))

@@ -1,6 +1,7 @@
 import argparse
 import tempfile
 import warnings
+from functools import partial
 from pathlib import Path
 
 import workbench as wb
@@ -13,7 +14,8 @@ PARTS = {
     "trials": engines.further_trial,
     "command": engines.whole_command,
     "episode": race.one_episode,
-    "race": race.to_target,
+    "race": partial(race.to_target, "MuJoCo + Numba"),
+    "slow-race": partial(race.to_target, "PyBullet + NumPy"),  # minutes for each seed
     "mujoco": race.second_opinion,
 }
 

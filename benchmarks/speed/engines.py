@@ -54,7 +54,7 @@ def whole_command(folder: Path, repeats: int) -> None:
         out = folder / str(next(count))
         return timed(workbench, "tune", "puma560", "--robust", "--out", out, *flags)[0]
 
-    tune("--budget", 2)  # fills the caches of compiled code
+    tune("--budget", 20)  # fills the caches of compiled code
     times = np.array([[tune("--seed", s, *f) for f in variants.values()] for s in range(repeats)])
     table(
         "`workbench tune puma560 --robust`, with its check and its report",

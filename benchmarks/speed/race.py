@@ -13,7 +13,7 @@ from benchmarks.speed.problem import write_problem
 from benchmarks.tables import table
 from benchmarks.timing import python, timed, workbench
 
-TARGET = 0.0127  # the start has 0.0151, and the default budget ends near 0.012
+TARGET = 0.0127  # the start has 0.0156, and a whole tuning ends near 0.0123
 PEERS = {"PyBullet + NumPy": "peer_pybullet", "MuJoCo + Numba": "peer_mujoco"}
 
 
@@ -21,7 +21,7 @@ def peer(script: str, folder: Path, *words: object) -> float:
     return float(python("-m", f"benchmarks.speed.{script}", folder, *words).split()[-1])
 
 
-def to_target(folder: Path, repeats: int) -> None:
+def to_target(rival: str, folder: Path, repeats: int) -> None:
     """From the same start, under the same limits. Ours also confirms its result on every corner."""
     write_problem(folder)
 
@@ -30,13 +30,12 @@ def to_target(folder: Path, repeats: int) -> None:
         return workbench("tune", "puma560", "--robust", *flags, "--bare")["evaluations"]
 
     tuners = {"workbench": ours}
-    tuners |= {name: partial(peer, script, folder, "race") for name, script in PEERS.items()}
+    tuners[rival] = partial(peer, PEERS[rival], folder, "race")
     for tuner in tuners.values():
         tuner(repeats, 1.0)  # fills the caches of compiled code
     runs: dict[str, list[tuple[float, float]]] = {name: [] for name in tuners}
     for seed, name in itertools.product(range(repeats), tuners):
-        if seed == 0 or "PyBullet" not in name:  # that script takes minutes
-            runs[name].append(timed(tuners[name], seed, TARGET))
+        runs[name].append(timed(tuners[name], seed, TARGET))
     seconds, evaluations = np.transpose([np.median(each, axis=0) for each in runs.values()])
     spread = (" ".join(f"{count:.0f}" for _, count in each) for each in runs.values())
     table(
