@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.robot.nominal import mass_matrices
+from workbench.robot.nominal import mass_matrices, random_poses
 from workbench.robot.resonances import Resonances
 from workbench.sim.conditions import Conditions
 from workbench.tuning.robust_start import designed_parameters
 from workbench.verdict.linear.linear_loop import COARSE, LinearLoop
 from workbench.verdict.linear.margins import is_stable, margins_of, of_worst_joint, worst
+from workbench.verdict.linear.resonant_poses import resonant_poses
 from workbench.verdict.plants import Plants
 
 REDUCED = 2 / 3  # kg, of the fixture `two_masses`
@@ -87,3 +88,14 @@ def test_no_peak_hides_between_the_frequencies(two_masses):
         for points in (COARSE, np.geomspace(100, 200, 50_000))
     ]
     assert peaks[0] == pytest.approx(peaks[1], rel=0.02) and peaks[1] > 2
+
+
+def test_a_search_has_the_poses_of_the_highest_and_the_lowest_resonance():
+    task = wb.load("puma560", duration=0.2, gear_stiffness=2e4, gear_damping=10).task
+    found, drawn = (
+        Resonances.of(task.robot, mass_matrices(task.robot, poses)).omega[:, :3]
+        for poses in (resonant_poses(task, Conditions()), random_poses(task.robot, 3000))
+    )
+    assert len(found) < 10
+    assert (found.max(axis=0) > 0.97 * drawn.max(axis=0)).all()
+    assert (found.min(axis=0) < 1.03 * drawn.min(axis=0)).all()

@@ -14,6 +14,7 @@ from workbench.verdict.linear.climbing import climb, covering
 from workbench.verdict.linear.linear_loop import COARSE, LinearLoop, loops_at
 from workbench.verdict.linear.margins import margins_of
 from workbench.verdict.linear.poses import poses_for
+from workbench.verdict.linear.resonant_poses import resonant_poses
 from workbench.verdict.plants import Corners
 
 _SAMPLES = 80  # of the workspace, to start from beside the bounding poses
@@ -45,7 +46,7 @@ def poses_for_tuning(task: Task, plant: Conditions, corners: Corners) -> Array:
     poses = poses_for(task, corners)
     envelope = dataclasses.replace(poses.envelope, boldness=_BOLDNESS)
     typical = {each.name: each.default for each in task.parameters(corners.heavy, envelope)}
-    bounding = poses.for_plant(plant)
+    bounding = np.vstack([poses.for_plant(plant), resonant_poses(task, plant)])
     return np.vstack([bounding, _higher(task, typical, plant, bounding)])
 
 
