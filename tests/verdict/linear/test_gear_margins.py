@@ -88,7 +88,7 @@ def test_a_link_that_tips_within_its_gap_is_no_instability(urdf):
 @pytest.mark.parametrize("side", GAINS)
 def test_a_very_stiff_gear_has_the_rigid_arms_margins(side):
     rigid = wb.load("puma560", duration=0.2)
-    stiff = wb.load("puma560", duration=0.2, gear_stiffness=1e12, encoder=side)
+    stiff = wb.load("puma560", duration=0.2, gear_stiffness=1e12, gear_damping=1, encoder=side)
     params = {each.name: each.default for each in rigid.task.parameters(PLANT)}
     ours, theirs = margins(stiff.task, params), margins(rigid.task, params)
     assert ours.pole == pytest.approx(theirs.pole, abs=1e-7)
