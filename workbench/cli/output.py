@@ -1,6 +1,7 @@
 """Tables and progress bars. Nothing here reads markup, so users' names print as they are."""
 
 import contextlib
+import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
@@ -11,6 +12,8 @@ from rich.table import Table
 console = Console(markup=False, highlight=False, emoji=False)
 
 Advance = Callable[..., None]  # (done, total, note="")
+
+_HEADING_WIDTHS = 20, 12, 10, 8  # tried in turn, until a table fits the terminal
 
 
 def say(text: str = "", style: str | None = None) -> None:
@@ -25,14 +28,26 @@ def figure(value: object) -> str:
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     rows = list(rows)
+    shown = _table(columns, rows)
+    for width in _HEADING_WIDTHS:  # left to itself, Rich would break names and words
+        if console.measure(shown).maximum < console.width:
+            break
+        shown = _table(
+            [textwrap.fill(name, width, break_long_words=False) for name in columns], rows
+        )
+        shown.padding = 0, 1, 0, 0
+    console.print(shown)
+    say()
+
+
+def _table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> Table:
     shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for i, name in enumerate(columns):
         numeric = all(isinstance(row[i], float | int | None) for row in rows)
         shown.add_column(name, justify="right" if numeric else "left", overflow="fold")
     for row in rows:
         shown.add_row(*map(figure, row))
-    console.print(shown)
-    say()
+    return shown
 
 
 @contextlib.contextmanager
