@@ -57,6 +57,7 @@ class Panel:
     band: Band | None = None
     log_x: bool = False
     bars: Sequence[Bar] = ()  # from the top down
+    y_step: float | None = None  # between the ticks, where round numbers are not the telling ones
 
 
 @dataclass(frozen=True, eq=False)

@@ -111,12 +111,15 @@ class InputShaping(Shaping):
         first_part = iter([self.task.reference(params)[:_MOST_POINTS]])
         rows, shaped = next(self._with_history(first_part, shaper))
         rounding = 1000 * self._rounding(rows[:, POSITION], shaped[:, POSITION], shaper.memory(dt))
+        unit = "mm"
+        if rounding.max() < 0.05:
+            rounding, unit = 1000 * rounding, "µm"
         title = (
             f"It adds {1000 * shaper.duration:.3g} ms, and rounds the path by up to "
-            f"{rounding.max():.2g} mm"
+            f"{rounding.max():.2g} {unit}"
         )
         line = Line("rounding", np.linspace(0, len(shaped) * dt, len(rounding)), rounding)
-        panels.append(Panel(title, "time (s)", "the tool's distance from the path (mm)", [line]))
+        panels.append(Panel(title, "time (s)", f"distance from the path ({unit})", [line]))
         title = f"The {self.kind.upper()} shaper at {params['shaper_hz']:.3g} Hz"
         if ringing.hertz:
             title += f", for resonances at {_span(ringing.hertz)} Hz"

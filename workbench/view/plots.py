@@ -19,7 +19,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.ticker import AutoLocator, LogLocator, MultipleLocator, NullLocator
 from PIL import Image
 
 from workbench.arrays import Array
@@ -128,6 +128,7 @@ class _Easel:
             if artist:
                 artist.remove()
         axes.set_prop_cycle(None)
+        axes.yaxis.set_major_locator(AutoLocator())
         axes.relim()
         axes.set(xscale="linear", xlim=(0, 1), ylim=(0, 1), autoscale_on=True)
         axes.set_xmargin(matplotlib.rcParams["axes.xmargin"])
@@ -190,6 +191,8 @@ def _picture_of(canvas: FigureCanvasAgg) -> Image.Image:
 def _draw_panel(grid: PanelGrid, axes: Axes, panel: Panel) -> None:
     axes.set_title(panel.title)
     axes.locator_params(nbins=5)
+    if panel.y_step:
+        axes.yaxis.set_major_locator(MultipleLocator(panel.y_step))
     if panel.log_x:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter("{x:g}")
@@ -218,9 +221,9 @@ def _draw_panel(grid: PanelGrid, axes: Axes, panel: Panel) -> None:
     labelled.pop("", None)
     if labelled and len(drawn) > 1:
         place: dict[str, Any] = {"loc": "best"}
-        if len(labelled) > 3 and not panel.to_scale:  # so many lines leave no gap: make one
+        if len(labelled) > 2 and not panel.to_scale:  # so many lines leave no gap: make one
             low, high = axes.get_ylim()
-            axes.set_ylim(low, high + 0.1 * math.ceil(len(labelled) / 4) * (high - low))
+            axes.set_ylim(low, high + 0.12 * math.ceil(len(labelled) / 4) * (high - low))
             place = {"loc": "upper center", "ncols": 4, "borderaxespad": 0}
         legend = axes.legend(labelled.values(), ["-"] * len(labelled), **place)
         for text, label in zip(legend.get_texts(), labelled, strict=True):

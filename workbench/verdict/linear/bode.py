@@ -1,6 +1,7 @@
 """Each joint's open loop as a Bode plot, with the spread of the plants."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,9 +38,8 @@ def bode_charts(task: Task, plants: Plants, params: Params) -> list[Chart]:
     hertz, panels = omega / (2 * math.pi), []
     for i, joint in enumerate(task.robot.driven):
         gain, phase = np.array(gains)[:, i], np.array(phases)[:, i]
-        panels.append(_panel(joint.name, "loop gain (dB)", hertz, gain, 0, is_first=i == 0))
-        panels.append(_panel(joint.name, "loop phase (°)", hertz, phase, -180, is_first=False))
-    title = "Each joint's loop, cut at its drive, with the other loops closed"
+        panels += _panels(joint.name, hertz, gain, phase, has_legend=i == 0)
+    title = "The gain and phase of each joint's open loop, with the other loops closed"
     return [Chart("bode", title, panels, columns=2)]
 
 
@@ -59,15 +59,36 @@ def _resampled(curves: Array, omega: Array, wanted: Array) -> Array:
     return curves[..., below] + (place - below) * np.diff(curves)[..., below]
 
 
-def _panel(
-    joint: str, label: str, hertz: Array, curves: Array, critical: float, is_first: bool
-) -> Panel:
-    """The first of `curves` is the mid-range plant's. Only the first panel has a legend."""
-    line_name, band_name = ("mid-range plant", "corners and poses") if is_first else ("", "")
-    lines = [
-        Line(line_name, hertz, np.where(curves[0] < _FLOOR, np.nan, curves[0])),
-        Line("", hertz[[0, -1]], np.full(2, critical), guide=True),
+def _panels(joint: str, hertz: Array, gain: Array, phase: Array, has_legend: bool) -> list[Panel]:
+    """`gain` and `phase` are (curves, frequencies), and their first is the mid-range plant's."""
+    crossover = _crossover(hertz, gain[0])
+
+    def panel(label: str, curves: Array, critical: float, names: tuple[str, ...]) -> Panel:
+        line_name, crossover_name, band_name = names
+        shown = np.maximum(curves, _FLOOR)
+        lines = [
+            Line(line_name, hertz, np.where(curves[0] < _FLOOR, np.nan, curves[0])),
+            Line("", hertz[[0, -1]], np.full(2, critical), guide=True),
+        ]
+        if crossover:
+            span = np.array([shown.min(), shown.max()])
+            lines.append(Line(crossover_name, np.full(2, crossover), span))
+        band = Band(band_name, hertz, shown.min(axis=0), shown.max(axis=0))
+        return Panel(joint, "frequency (Hz)", label, lines, band=band, log_x=True)
+
+    unnamed = "", "", ""
+    names = ("mid-range plant", "its crossover", "corners and poses") if has_legend else unnamed
+    phase_step = 45 if np.ptp(np.maximum(phase, _FLOOR)) < 400 else 90
+    return [
+        panel("loop gain (dB)", gain, 0, names),
+        replace(panel("loop phase (°)", phase, -180, unnamed), y_step=phase_step),
     ]
-    shown = np.maximum(curves, _FLOOR)
-    band = Band(band_name, hertz, shown.min(axis=0), shown.max(axis=0))
-    return Panel(joint, "frequency (Hz)", label, lines, band=band, log_x=True)
+
+
+def _crossover(hertz: Array, gain: Array) -> float | None:
+    """The highest frequency at which the gain falls through 0 dB, if it ever does."""
+    falls = np.flatnonzero((gain[:-1] >= 0) & (gain[1:] < 0))
+    if not len(falls):
+        return None
+    about = [falls[-1] + 1, falls[-1]]
+    return float(np.exp(np.interp(0, gain[about], np.log(hertz[about]))))
