@@ -1,4 +1,4 @@
-"""Make assets/robots.gif: the scenarios, each recorded by `workbench record`, in two rows."""
+"""The README's animation: the scenarios, each recorded by `workbench record`, in two rows."""
 
 import subprocess
 import sys
@@ -11,7 +11,6 @@ import numpy as np
 import workbench as wb
 from workbench.view.render.encoder import encoding
 
-OUT = Path(__file__).parents[1] / "assets" / "robots.gif"
 WIDTH, FPS, SECONDS = 912, 15, 4
 HEIGHTS = 270, 210
 ROWS = ("puma560", "quadruped"), ("snake", "arm5", "nc-table")
@@ -33,7 +32,7 @@ def clip(name: str, width: int, height: int, folder: str) -> np.ndarray:
     return pixels.reshape(-1, height, width, 3)
 
 
-def main() -> None:
+def save_animation(out: Path) -> None:
     rows, border = [], [(0, 0), (1, 1), (1, 1), (0, 0)]
     with tempfile.TemporaryDirectory() as folder:
         for names, height in zip(ROWS, HEIGHTS, strict=True):
@@ -41,11 +40,6 @@ def main() -> None:
             framed = [np.pad(each, border, constant_values=255) for each in clips]
             rows.append(np.concatenate(framed, axis=2))
     grid = np.concatenate(rows, axis=1)
-    with encoding(OUT, (grid.shape[2], grid.shape[1]), FPS) as write:
+    with encoding(out, (grid.shape[2], grid.shape[1]), FPS) as write:
         for frame in grid:
             write(frame.tobytes())
-    print(f"{OUT.name}: {OUT.stat().st_size / 1e6:.2f} MB")
-
-
-if __name__ == "__main__":
-    main()
