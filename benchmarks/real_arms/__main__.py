@@ -5,6 +5,7 @@ tuning was not told: by their margins, and for a Panda or a UR5, in MuJoCo.
 """
 
 import argparse
+import functools
 import tempfile
 import warnings
 from pathlib import Path
@@ -38,16 +39,19 @@ def peak_with_rotors(path: Path, params: dict[str, float], run_up: float) -> flo
     return max(float(each.figures["sensitivity_peak"].max()) for each in margins)
 
 
-def tuned(path: Path, seed: int, in_mujoco: list[list[object]]) -> list[object]:
+def tuned(path: Path, seed: int) -> list[object]:
     with tempfile.TemporaryDirectory() as folder:
         run = wb.tune(path, robust=True, seed=seed, out=folder, workers=1)
         scenario, params, verdict = run.scenario(), run.best_params, stored_verdict(run)
     assert verdict
     task = scenario.task
     episodes = (simulate(task, params, p, compiled=True) for p in Plants.of(scenario).corners.all)
+    in_mujoco = []
     for source, rotors in known_rotors(task.robot).items():
-        counts = (shaking_poses(path, task.robot, params, rotors, gain) for gain in (1, TOO_MUCH))
-        in_mujoco.append([task.robot.name, seed, source, *counts])
+        shaking = functools.partial(shaking_poses, path, task.robot, params, rotors)
+        in_mujoco.append(f"{source}: {shaking(1)}")
+        if seed == 0:
+            in_mujoco[-1] += f" ({shaking(TOO_MUCH)} at {TOO_MUCH} times the gains)"
     return [
         task.robot.name,
         seed,
@@ -57,6 +61,7 @@ def tuned(path: Path, seed: int, in_mujoco: list[list[object]]) -> list[object]:
         *(peak_with_rotors(path, params, run_up) for run_up in RUN_UPS),
         verdict.disk_margin,
         verdict.lowest_control_rate,
+        "; ".join(in_mujoco) or None,
     ]
 
 
@@ -66,19 +71,8 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, default=5)
     args = parser.parse_args()
     warnings.simplefilter("ignore", wb.WorkbenchWarning)
-    held: list[list[object]] = []
     columns = ["Arm", "Seed", "Verdict", "Peak error on the corners (rad)", "Sensitivity peak"]
     columns += [f"… with rotors of {1000 * run_up:g} ms" for run_up in RUN_UPS]
-    table(
-        "Tuned with --robust and no settings",
-        [*columns, "Disk margin", "Lowest rate (Hz)"],
-        (tuned(path, seed, held) for path in (*args.arms, IIWA) for seed in range(args.seeds)),
-    )
-    columns = [
-        "Arm",
-        "Seed",
-        "Rotors",
-        "Poses of 30 that shake",
-        f"… at {TOO_MUCH} times the gains",
-    ]
-    table("Held in MuJoCo", columns, held)
+    columns += ["Disk margin", "Lowest rate (Hz)", "Poses of 30 that shake in MuJoCo, by rotors"]
+    rows = (tuned(path, seed) for seed in range(args.seeds) for path in (*args.arms, IIWA))
+    table("Tuned with --robust and no settings", columns, rows)
