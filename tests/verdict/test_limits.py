@@ -41,6 +41,9 @@ def test_a_robust_tuning_holds_each_joint_to_its_own_limit(turn_and_slide, tmp_p
     limits = [run.plan.requirements[f"rest_error{each}"] for each in (".j1", "", ".j3")]
     assert limits == pytest.approx([0.002, 0.045, 0.0002], rel=0.06)
     assert "rest_error.j3" in run.requirements_met()
+    judged = limits_for(scenario.task, run.best_params, Conditions(), run.plan.requirements)
+    assert judged.of_joints["rest_error"] == pytest.approx([0.005, 0.05, 0.0005])
+    assert not judged.changed
 
 
 def test_a_check_tightens_a_limit_says_so_and_is_strict_if_asked(cli, pendulum):

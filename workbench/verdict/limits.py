@@ -59,7 +59,7 @@ def limits_for(
     """
     joints = [joint.name for joint in task.robot.driven]
     of_joints, of_robot = _usual_limits(task, params, plant)
-    changed = {}
+    changed, tuned_to = {}, tuned_to or {}
 
     def change(name: str, limit: float, only_loosen: bool) -> None:
         figure, _, joint = name.partition(".")
@@ -70,12 +70,14 @@ def limits_for(
         else:
             before = of_joints[figure]
             is_meant = [joint in ("", each) for each in joints]
+            if only_loosen and not joint:  # a joint that was tuned to a limit of its own keeps that
+                is_meant = [f"{figure}.{each}" not in tuned_to for each in joints]
             wanted = np.maximum(limit, before) if only_loosen else limit
             after = of_joints[figure] = np.where(is_meant, wanted, before)
         if (after != before).any():
             changed[name] = limit
 
-    for name, limit in (tuned_to or {}).items():
+    for name, limit in tuned_to.items():
         if name.partition(".")[0] in _INHERITED:
             change(name, limit, only_loosen=True)
     required = required or Requirements()
