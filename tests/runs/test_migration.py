@@ -55,7 +55,7 @@ def test_it_opens_whole_exports_and_reports_without_being_changed(
     if "walking" not in name:
         assert repr(best["params"]["kp.hinge"]) in export(run, "c")
         assert repr(best["params"]["kp.hinge"]) in export(run, "ros2-control")
-    monkeypatch.setattr(report, "_drawings", lambda *_: {"bode": [], "charts": [], "search": []})
+    monkeypatch.setattr(report, "paint", lambda _: {"bode": [], "charts": [], "search": []})
     page = report.write_report(run, out=tmp_path / "report.html", workers=1).read_text()
     assert next(iter(best["params"])) in page and "Robust<" not in page
     assert contents(run.path) == before

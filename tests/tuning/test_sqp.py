@@ -99,3 +99,8 @@ def test_a_robust_nc_table_tunes_its_cascade_and_a_plain_one_does_not(cli):
     assert {*plain, "position_gain.x", "velocity_gain.y"} < robust["params"].keys()
     assert robust["requirements"]["sensitivity_peak"]
     assert cli.json("run", "nc-table", "--params", robust["run"])["params"] == robust["params"]
+    table = wb.load("nc-table", width=0.04, height=0.04)
+    assert (
+        table.run(robust["params"]).cost
+        == wb.Run(robust["run"]).scenario().run(robust["params"]).cost
+    )

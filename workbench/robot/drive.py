@@ -29,6 +29,7 @@ class Quantity:
     is_loss: bool = False  # whether `friction_scale` scales it
     is_positive: bool = False  # whether 0 is refused, as a negative value always is
     may_vary: bool = False  # whether it may be a range
+    is_harsh_low: bool = False  # whether the low end of that is the harder on a loop
     choices: tuple[str, ...] = ()  # if it is a word
 
     def check(self, what: str, value: Any) -> None:
@@ -45,8 +46,10 @@ def _quantity(default: float | str | tuple[()], unit: str = "", **traits: Any) -
     return field(default=default, metadata={"quantity": Quantity(default, unit, **traits)})
 
 
-def _uncertain(default: float, unit: str, **traits: Any) -> Any:
-    return _quantity(default, unit, is_setting=True, may_vary=True, **traits)
+def _uncertain(default: float, unit: str, harshest: Literal["low", "high"], **traits: Any) -> Any:
+    """One that --set takes, and that may be a range. A verdict needs to know its `harshest` end."""
+    is_low = harshest == "low"
+    return _quantity(default, unit, is_setting=True, may_vary=True, is_harsh_low=is_low, **traits)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,13 +69,13 @@ class Drive:
     motor_friction: float = _quantity(0.0, is_loss=True)
     load_friction: float = _quantity(0.0, is_loss=True)
     # The effort that breaks away from rest, if it is more than the Coulomb friction
-    stiction: float = _uncertain(0.0, "N·m", is_loss=True)
-    rotor_inertia: float = _uncertain(0.0, "kg·m²")
+    stiction: float = _uncertain(0.0, "N·m", "high", is_loss=True)
+    rotor_inertia: float = _uncertain(0.0, "kg·m²", "high")
     stiffness: float = _quantity(0.0, "N·m/rad")  # of a spring that pulls towards position 0
     lag: float = _quantity(0.0, "s")  # the time constant from commanded to delivered effort
-    gear_stiffness: float = _uncertain(math.inf, "N·m/rad", is_positive=True)
-    gear_damping: float = _uncertain(0.0, "N·m·s/rad")
-    backlash: float = _uncertain(0.0, "rad")  # the whole gap, from one flank to the other
+    gear_stiffness: float = _uncertain(math.inf, "N·m/rad", "low", is_positive=True)
+    gear_damping: float = _uncertain(0.0, "N·m·s/rad", "low")
+    backlash: float = _uncertain(0.0, "rad", "high")  # the whole gap, from one flank to the other
     encoder: str = _quantity("motor", is_setting=True, choices=("motor", "link"))
 
     # A position servo. Its duty is the share of the supply's voltage that it gives the motor.

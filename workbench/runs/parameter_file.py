@@ -39,6 +39,7 @@ def load_with_params(
         scenario = load(source, **(stored if same else {}) | settings)
     if run:
         run.warn_of_edits_in(scenario)
+    scenario = scenario.suiting(values)
     spelling = {name.casefold(): name for name in scenario.defaults}
     respelt = {
         name if name in scenario.defaults else spelling.get(name.strip().casefold(), name): value

@@ -22,10 +22,7 @@ def for_checking(scenario: Scenario) -> Scenario:
 
 def for_robust_tuning(scenario: Scenario) -> Scenario:
     """Built again with its script's ROBUST_SETTINGS and estimated rotors, which a run remembers."""
-    if scenario.robust_settings.keys() - scenario.given.keys():
-        settings = scenario.robust_settings | scenario.fixed | scenario.given
-        rebuilt = load(scenario.source, **settings)
-        scenario = dataclasses.replace(rebuilt, imperfections=scenario.imperfections)
+    scenario = scenario.with_robust_settings
     if not (lacking := _lacking(scenario)):
         return scenario
     if not scenario.source or scenario.source.endswith(in_memory.SUFFIX):

@@ -1,7 +1,8 @@
 """A scenario with its settings applied, ready to run."""
 
 import dataclasses
-from collections.abc import Callable, Mapping
+import functools
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -51,8 +52,24 @@ class Scenario(Displayed):
     def defaults(self) -> dict[str, float]:
         return {each.name: each.default for each in self.parameters} | self.fixed
 
+    @functools.cached_property
+    def with_robust_settings(self) -> "Scenario":
+        """Built again with its script's ROBUST_SETTINGS, where the user has given no others."""
+        if self.robust_settings.keys() <= self.given.keys():
+            return self
+        rebuilt = load(self.source, **self.robust_settings | self.fixed | self.given)
+        return dataclasses.replace(rebuilt, imperfections=self.imperfections)
+
+    def suiting(self, names: Iterable[str]) -> "Scenario":
+        """Itself; or, for parameters that only its robust tuning has, the scenario of that."""
+        strangers = set(names) - self.defaults.keys()
+        is_robust = strangers and strangers <= self.with_robust_settings.defaults.keys()
+        return self.with_robust_settings if is_robust else self
+
     def run(self, params: Mapping[str, float] | None = None) -> Episode:
         """One episode. Parameters that are left out keep their defaults."""
+        if (suited := self.suiting(params or {})) is not self:
+            return suited.run(params)
         values = checked(self.defaults | dict(params or {}), self.parameters)
         episode = simulate(self.task, values, self.conditions, rows=MAX_STEPS)
         if episode.failure:

@@ -2,11 +2,11 @@
 
 from workbench.tasks.capabilities import is_arm, tunes_gains
 from workbench.tasks.loop import setup_for
-from workbench.tasks.simulation import simulate
+from workbench.tasks.simulation import run_episode
 
 
 class ReleasedMethods:
-    run = simulate
+    run = run_episode
     setup = setup_for
     is_arm = property(is_arm)
     tunes_gains = property(tunes_gains)

@@ -43,6 +43,19 @@ def simulate(
     It raises Hopeless as soon as its cost is sure to be above `cutoff`. One that comes in several
     parts keeps an evenly thinned trace, of about `rows` at the most.
     """
+    # The released method is `run_episode`, unless a user's subclass has put its own around that.
+    return task.run(params, conditions, cutoff, compiled=compiled, rows=rows)
+
+
+def run_episode(
+    task: "Task",
+    params: Params,
+    conditions: Conditions,
+    cutoff: float = math.inf,
+    *,
+    compiled: bool = False,
+    rows: int = 100_000,
+) -> Episode:
     steps, parts = reference_parts(task, params)
     cutoff = math.inf if task.own_cost else cutoff
     compiled = compiled and can_compile(task)

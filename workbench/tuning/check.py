@@ -46,8 +46,9 @@ def check(
     if not isinstance(run, Run | Scenario | str | Path):
         run = load(run)
     if isinstance(run, Scenario):
-        values = run.defaults | dict(params or {})
-        return full_check(run, values, None, plants, seed, workers, require, progress)
+        scenario = run.suiting(params or {})
+        values = scenario.defaults | dict(params or {})
+        return full_check(scenario, values, None, plants, seed, workers, require, progress)
     run = run if isinstance(run, Run) else Run(run)
     best = run.best()
     values = best.params | dict(params or {})

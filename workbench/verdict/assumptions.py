@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from workbench.robot.drive import QUANTITIES
 from workbench.robot.gears import describe_encoders, describe_gears, describe_stiction
 from workbench.robot.rotors import SPREAD, describe_rotors, is_estimated
 from workbench.sim.conditions import IMPERFECTIONS
@@ -11,7 +12,8 @@ from workbench.verdict.plants import Plants
 
 Assumption = Callable[[Task, Plants], str | None]
 
-_TOLD = "control_rate", "delay", "encoder_step", "encoder_noise"
+_TOLD = {"control_rate", "delay", "encoder_step", "encoder_noise"}
+_TOLD |= {"rotor_inertia", "gear_stiffness", "gear_damping", "backlash", "stiction"}
 
 
 def assumptions_of(task: Task, plants: Plants) -> list[str]:
@@ -66,6 +68,10 @@ def _other_ranges(task: Task, plants: Plants) -> str | None:
         for name in plants.ranges
         if name in IMPERFECTIONS and name not in _TOLD
     ]
+    for name, quantity in QUANTITIES.items():
+        ends = [end for joint in task.robot.driven for end in joint.range_of(name)]
+        if quantity.may_vary and name not in _TOLD and set(ends) != {quantity.default}:
+            spans.append(f"{name} {_span(min(ends), max(ends))} {quantity.unit}".strip())
     return f"Other ranges: {', '.join(spans)}" if spans else None
 
 

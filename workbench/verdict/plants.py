@@ -24,7 +24,7 @@ from workbench.tasks.loop import setup_for
 LOADS = ["payload", "mass_scale", "rotor_scale", "rotor_inertia"]
 FRICTIONS = ["friction_scale", "stiction"]
 #: These are harshest at the low end of their ranges.
-HARSH_WHEN_LOW = ["control_rate", "gear_stiffness", "gear_damping"]
+HARSH_WHEN_LOW = ["control_rate", *(name for name in QUANTITIES if QUANTITIES[name].is_harsh_low)]
 #: Every plant of a robot with an elastic gear has a place for this, even if it is certain.
 _STIFFNESS = "gear_stiffness"
 #: The harm of a resonance depends on the loop's phase there, and a lag may as well calm it. So

@@ -72,7 +72,7 @@ def _scenario(scenario: Scenario) -> dict[str, Any]:
         [(name, value, scenario.units.get(name, "")) for name, value in scenario.settings.items()],
     )
     say(f"Settings of the drives: {', '.join(DRIVE_SETTINGS)}.")
-    additions = {**choices(), "shaper": SHAPERS}
+    additions: dict[str, Any] = {**choices(), "shaper": SHAPERS}
     listed = (f"{setting}={'|'.join(names)}" for setting, names in additions.items())
     say(f"Additions to the loop: {', '.join(listed)}.")
     table(
