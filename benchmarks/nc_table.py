@@ -10,7 +10,7 @@ import warnings
 
 import workbench as wb
 from benchmarks.tables import table
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 from workbench.verdict.plants import Plants
 
 

@@ -29,7 +29,7 @@ from workbench.fitting.logs.log import interpolate
 from workbench.fitting.logs.reading import log_of
 from workbench.motion.joint_data import read_recordings
 from workbench.robot.servos import SERVOS
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 
 RANKED = 8, 16, 32
 MAKERS_P_SCALE = {"sts3032": 0.163, "xl330": 0.002877}

@@ -13,7 +13,7 @@ import numpy as np
 import workbench as wb
 from benchmarks.tables import table
 from workbench.sim.conditions import Conditions
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 
 HERTZ, INERTIA, DAMPING_RATIO, SPREAD = 10, 0.1, 0.01, 0.1
 URDF = f"""<robot name="elastic"><link name="base"/>

@@ -16,7 +16,7 @@ import pybullet_data
 import workbench as wb
 from benchmarks.real_arms.mujoco_holds import known_rotors, shaking_poses
 from benchmarks.tables import table
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 from workbench.tuning.check import stored_verdict
 from workbench.verdict.linear.margins import margins_of
 from workbench.verdict.linear.worst_poses import worst_poses

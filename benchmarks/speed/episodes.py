@@ -8,7 +8,7 @@ import workbench as wb
 from benchmarks.tables import table
 from benchmarks.timing import timed
 from workbench.scenario.scenario import Scenario
-from workbench.sim.crawler import Crawler
+from workbench.sim.floor.crawler import Crawler
 from workbench.sim.world import World, pybullet
 
 

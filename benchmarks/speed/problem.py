@@ -11,11 +11,11 @@ import numpy as np
 
 import workbench as wb
 from workbench.chain.equations import frequency_response, state_space
-from workbench.control.fuzzy import _slopes
+from workbench.control.fuzzy.pd_plus_i import _slopes
 from workbench.locations import MODELS
 from workbench.sim.blocks.encoder import Encoder
 from workbench.sim.conditions import Conditions
-from workbench.tasks.loop import loop_for
+from workbench.tasks.running.loop import loop_for
 from workbench.tuning.objective import search_objective_of
 from workbench.tuning.planning import plan_tuning
 from workbench.verdict.linear.linear_loop import COARSE

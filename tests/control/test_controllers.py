@@ -3,8 +3,8 @@ import pytest
 
 import workbench as wb
 from workbench.control.controller import Setup
-from workbench.control.mamdani import Mamdani
-from workbench.control.shaped_fuzzy import respaced
+from workbench.control.fuzzy.mamdani import Mamdani
+from workbench.control.fuzzy.shaped import respaced
 from workbench.control.surface import look_up
 from workbench.errors import WorkbenchError
 from workbench.locations import ASSETS

@@ -5,7 +5,7 @@ import pytest
 
 import workbench as wb
 from workbench.sim.conditions import Conditions
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 
 DT, G = 0.001, 9.81
 PLAIN = {"stall_torque": 2, "back_emf": 0.4, "p_scale": 0.2, "d_scale": 0, "goal_speed": "inf"}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.fitting.robot_file import RobotFile
+from workbench.fitting.writing.robot_file import RobotFile
 
 TEXT = """<?xml version='1.0' encoding='ISO-8859-1'?>
 <!-- Grüße: <link name="a&b"> -->

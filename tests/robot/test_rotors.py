@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import workbench as wb
+from workbench.robot.actuation.rotors import describe_rotors, with_estimated_rotors
 from workbench.robot.nominal import inverse_dynamics, random_poses
-from workbench.robot.rotors import describe_rotors, with_estimated_rotors
 
 pytestmark = pytest.mark.filterwarnings("ignore::workbench.errors.WorkbenchWarning")
 

@@ -7,7 +7,7 @@ import workbench as wb
 from workbench.sim.arm import Arm
 from workbench.sim.blocks import chosen
 from workbench.sim.conditions import Conditions
-from workbench.tasks import simulation
+from workbench.tasks.running import simulation
 
 pytestmark = pytest.mark.filterwarnings("ignore::workbench.WorkbenchWarning")
 

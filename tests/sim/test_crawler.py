@@ -4,7 +4,7 @@ import pytest
 import workbench as wb
 from workbench.chain.block import signals_for
 from workbench.sim.conditions import Conditions
-from workbench.sim.crawler import Crawler
+from workbench.sim.floor.crawler import Crawler
 from workbench.sim.world import pybullet
 
 SNAKE, DT = wb.load_robot("snake"), 0.004

@@ -5,7 +5,7 @@ import workbench as wb
 from workbench.chain.block import signals_for
 from workbench.robot.hulls import hulls_of
 from workbench.sim.conditions import PUSH_LASTS, Conditions
-from workbench.sim.free_body import FreeBody
+from workbench.sim.floor.free_body import FreeBody
 from workbench.sim.world import pybullet
 
 DT = 0.002

@@ -8,7 +8,7 @@ from scipy.optimize import curve_fit
 
 import workbench as wb
 from workbench.sim.conditions import Conditions
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore:The gear of .* has no gear_damping")
 

@@ -6,7 +6,7 @@ import pytest
 
 import workbench as wb
 from workbench.sim.conditions import Conditions
-from workbench.tasks.capabilities import can_compile
+from workbench.tasks.running.capabilities import can_compile
 from workbench.tasks.tracking import step_response
 from workbench.verdict.linear.margins import has_margins
 

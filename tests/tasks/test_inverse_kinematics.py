@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 from workbench import cache
 from workbench.errors import WorkbenchError, WorkbenchWarning
 from workbench.locations import SCENARIOS
-from workbench.robot.chain import Chain
 from workbench.robot.load import load_robot
+from workbench.robot.serial_chain import SerialChain
 from workbench.tasks.inverse_kinematics import DEFAULT_SOLVER, solve_path
 
 ARM = load_robot("arm5")
@@ -26,8 +26,10 @@ def empty_cache(tmp_path, monkeypatch):
 @pytest.fixture
 def evaluations(monkeypatch):
     """The size of each population whose poses were computed."""
-    sizes, poses = [], Chain.poses
-    monkeypatch.setattr(Chain, "poses", lambda self, q: sizes.append(len(q)) or poses(self, q))
+    sizes, poses = [], SerialChain.poses
+    monkeypatch.setattr(
+        SerialChain, "poses", lambda self, q: sizes.append(len(q)) or poses(self, q)
+    )
     return sizes
 
 

@@ -4,7 +4,7 @@ import pytest
 import workbench as wb
 from workbench.export import export
 from workbench.sim.conditions import Conditions
-from workbench.tasks import simulation
+from workbench.tasks.running import simulation
 
 HERTZ = 8.0
 

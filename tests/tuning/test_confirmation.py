@@ -5,7 +5,7 @@ import dataclasses
 import pytest
 
 import workbench as wb
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 from workbench.tuning import objective
 from workbench.tuning.confirmation import outcome_at_start
 

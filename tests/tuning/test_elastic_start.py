@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import workbench as wb
+from workbench.robot.actuation.resonances import Resonances
 from workbench.robot.nominal import mass_matrices, random_poses
-from workbench.robot.resonances import Resonances
 from workbench.sim.conditions import Conditions
 from workbench.tuning.robust_start import designed_parameters
 from workbench.verdict.linear.linear_loop import COARSE, LinearLoop

@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.control.controller import Setup
+from workbench.robot.actuation.resonances import Resonances
 from workbench.robot.nominal import inverse_dynamics, mass_matrices
-from workbench.robot.resonances import Resonances
 
 _SPENT = 0.5  # of a resonance's own damping: the most that the feedback may take away
 _LEAST = 0.01  # where a resonance has no damping to spend

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from workbench.control.cascade import TunedCascade
 from workbench.control.controller import Controller
-from workbench.control.fuzzy import FuzzyPDI
+from workbench.control.fuzzy.pd_plus_i import FuzzyPDI
+from workbench.control.fuzzy.shaped import ShapedFuzzyPDI
 from workbench.control.pid import PD, PID
-from workbench.control.shaped_fuzzy import ShapedFuzzyPDI
 from workbench.errors import WorkbenchError, unknown
 
 CONTROLLERS = {

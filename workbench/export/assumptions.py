@@ -12,9 +12,10 @@ from typing import Any
 
 from workbench.chain.block import Stage
 from workbench.errors import WorkbenchError
-from workbench.robot.gears import describe_encoders, describe_gears
+from workbench.robot.actuation.gears import describe_encoders, describe_gears
 from workbench.runs.run import Run
 from workbench.sim.conditions import Conditions, Range
+from workbench.tasks.running.loop import setup_for
 from workbench.tasks.task import Task
 from workbench.tuning.check import warning_about
 from workbench.verdict.servos import untried_registers
@@ -144,7 +145,7 @@ def assumptions_of(run: Run) -> Assumptions:
         verdict,
         unmet,
         warnings,
-        rate=1 / task.setup(plants[0]).dt,
+        rate=1 / setup_for(task, plants[0]).dt,
         feedforward=task.feedforward,
         velocity_filter=max(filters, default=0.0),
         effort_limits={joint.name: joint.effort for joint in task.robot.driven},

@@ -19,7 +19,7 @@ from workbench.robot.mjcf.writer import add, figures, model_of, section, text_of
 from workbench.robot.model import Robot
 from workbench.robot.nominal import inverse_dynamics
 from workbench.runs.run import Run
-from workbench.tasks.capabilities import is_arm
+from workbench.tasks.running.capabilities import is_arm
 from workbench.tasks.task import Task
 from workbench.tasks.tracking import Tracking
 from workbench.tasks.walking.task import Walking

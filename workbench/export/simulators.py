@@ -5,8 +5,8 @@ from collections.abc import Callable
 from workbench.errors import WorkbenchError, listed
 from workbench.export.assumptions import task_of
 from workbench.export.tuned_controller import TunedLaw, tuned_law
+from workbench.robot.actuation.rotors import describe_rotors
 from workbench.robot.model import Joint, Robot
-from workbench.robot.rotors import describe_rotors
 from workbench.runs.run import Run
 from workbench.tasks.task import Task
 

@@ -13,8 +13,8 @@ from workbench.parameters import Params
 from workbench.runs.run import Run
 from workbench.sim.blocks import assemble
 from workbench.sim.conditions import Conditions
-from workbench.tasks.capabilities import is_arm, known_law, tunes_gains
-from workbench.tasks.loop import loop_for
+from workbench.tasks.running.capabilities import is_arm, known_law, tunes_gains
+from workbench.tasks.running.loop import loop_for
 from workbench.tasks.walking.task import Walking
 
 _PID = ("kp", "ki", "kd")

@@ -12,7 +12,7 @@ from workbench.export.tuned_controller import TunedLaw
 from workbench.parameters import Parameter, Params
 from workbench.robot.nominal import inverse_dynamics
 from workbench.sim.conditions import Conditions
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 from workbench.tasks.task import Task
 from workbench.tasks.tracking import step_response
 

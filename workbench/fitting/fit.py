@@ -11,11 +11,11 @@ from workbench.fitting.logs.corrections import Corrections, Gravity, gravity_dir
 from workbench.fitting.logs.gains import Gain, Gains, gains_of_logs, with_gains
 from workbench.fitting.logs.log import Log
 from workbench.fitting.logs.reading import log_of
-from workbench.fitting.mjcf_file import fitted_mjcf
 from workbench.fitting.problem import Problem
 from workbench.fitting.result import Fit
-from workbench.fitting.robot_file import RobotFile
 from workbench.fitting.simulation.position_fit import fit_positions
+from workbench.fitting.writing.mjcf_file import fitted_mjcf
+from workbench.fitting.writing.robot_file import RobotFile
 from workbench.motion.joint_data import read_recordings
 from workbench.robot.loading.settings import Names, PerJoint
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from workbench.fitting.logs.corrections import Corrections
 from workbench.fitting.logs.log import Log
-from workbench.fitting.robot_file import RobotFile
+from workbench.fitting.writing.robot_file import RobotFile
 from workbench.robot.load import Names
 
 

@@ -14,7 +14,7 @@ from workbench.files import read_text
 from workbench.inputs import first_path, input_file
 from workbench.locations import MODELS, is_shipped
 from workbench.parameters import number
-from workbench.robot import rotors
+from workbench.robot.actuation import rotors
 from workbench.robot.loading import inertias, repair, settings
 from workbench.robot.loading.mass import with_total_mass
 from workbench.robot.loading.mounting import warn_if_mobile

@@ -7,8 +7,8 @@ machine are tuned and judged with one.
 import dataclasses
 from collections.abc import Mapping
 
+from workbench.robot.actuation.rotors import warn_of_estimates
 from workbench.robot.loading.settings import ESTIMATE, ESTIMATING
-from workbench.robot.rotors import warn_of_estimates
 from workbench.scenario import in_memory
 from workbench.scenario.scenario import Scenario, load
 

@@ -12,20 +12,20 @@ from workbench.errors import WorkbenchError, describe, unknown, warn
 from workbench.inputs import Inputs, gathering, input_file
 from workbench.motion.trajectory import MAX_STEPS
 from workbench.parameters import Parameter, checked, number
+from workbench.robot.actuation.rotors import suggest_rotors, warn_of_estimates
 from workbench.robot.drive import SETTINGS as DRIVE_SETTINGS
 from workbench.robot.loading.settings import ESTIMATE, imposing
-from workbench.robot.rotors import suggest_rotors, warn_of_estimates
 from workbench.scenario.in_memory import name_of
 from workbench.scenario.settings import Setting, declared
 from workbench.scenario.sources import Source, opened
 from workbench.sim import blocks
 from workbench.sim.conditions import IMPERFECTIONS, Conditions, Range, as_ranges
 from workbench.sim.self_collision import warn_of_collision
-from workbench.tasks.capabilities import can_compile
 from workbench.tasks.episode import Episode
 from workbench.tasks.feasibility import shortfalls
-from workbench.tasks.shaping import with_shaper
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.capabilities import can_compile
+from workbench.tasks.running.simulation import simulate
+from workbench.tasks.shaping.input_shaping import with_shaper
 from workbench.tasks.task import Task
 from workbench.tasks.tracking import step_response
 

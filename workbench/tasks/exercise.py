@@ -8,10 +8,10 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError, listed
 from workbench.motion.trajectory import Trajectory, sample_times
+from workbench.robot.actuation.sizing import typical_payload
 from workbench.robot.model import GRAVITY, Robot
 from workbench.robot.nominal import felt_inertia, inverse_dynamics, mass_matrices
 from workbench.robot.servos import SERVOS
-from workbench.robot.sizing import typical_payload
 from workbench.sim.self_collision import first_collision
 
 _DURATION = 2.0  # s

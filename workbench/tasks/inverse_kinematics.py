@@ -14,8 +14,8 @@ from workbench.arrays import Array
 from workbench.cache import cached_array
 from workbench.errors import WorkbenchError, require_positive, unknown, warn
 from workbench.optimize import METHODS, minimize
-from workbench.robot.chain import Chain
 from workbench.robot.model import Robot
+from workbench.robot.serial_chain import SerialChain
 
 DEFAULT_SOLVER = "cma-es"
 SOLVERS = (*METHODS, "lm")
@@ -68,7 +68,7 @@ def solve_path(
     """
     if solver not in SOLVERS:
         raise unknown("inverse kinematics solver", solver, SOLVERS)
-    chain, targets = Chain.of(robot), _checked_poses(poses)
+    chain, targets = SerialChain.of(robot), _checked_poses(poses)
     first = _checked_start(robot, start)
     used = [robot.driven.index(joint) for joint in chain.joints]
     if deadline is not None:
@@ -106,7 +106,7 @@ def solve_path(
 
 
 def _solve_point(
-    chain: Chain,
+    chain: SerialChain,
     search: _Search,
     pose: Array,
     previous: Array,
@@ -125,7 +125,7 @@ def _solve_point(
     return search(pose, bounds, q, budget, deadline, seed + 1)
 
 
-def _expected_move(chain: Chain, pose: Array, q: Array) -> float:
+def _expected_move(chain: SerialChain, pose: Array, q: Array) -> float:
     """The largest move of a joint from q to `pose`, to first order, and at most half a turn."""
     nudge = 1e-6
     poses = chain.poses(q + nudge * np.eye(len(q) + 1, len(q)))
@@ -134,7 +134,7 @@ def _expected_move(chain: Chain, pose: Array, q: Array) -> float:
     return min(np.abs(move).max(), math.pi)
 
 
-def _search(chain: Chain, solver: str, options: Mapping[str, Any] | None) -> _Search:
+def _search(chain: SerialChain, solver: str, options: Mapping[str, Any] | None) -> _Search:
     """The solver, with its imports and compilation done, so that no point's time holds them."""
     chain.poses(np.zeros((1, len(chain.joints))))
     if solver == "lm":
@@ -157,7 +157,7 @@ def _search(chain: Chain, solver: str, options: Mapping[str, Any] | None) -> _Se
     )
 
 
-def _levenberg_marquardt(chain: Chain) -> _Search:
+def _levenberg_marquardt(chain: SerialChain) -> _Search:
     """The toolbox's steps in our own loop, as its loop knows neither a budget nor a deadline."""
     from roboticstoolbox import IK_LM
 
@@ -188,38 +188,38 @@ def _levenberg_marquardt(chain: Chain) -> _Search:
     return search
 
 
-def _cost(chain: Chain, pose: Array, q: Array) -> Array:
+def _cost(chain: SerialChain, pose: Array, q: Array) -> Array:
     """Equation 6, for a whole population (k, joints)."""
     return (np.abs(chain.poses(q) - pose[:3]) @ _WEIGHTS).sum(axis=1)
 
 
-def _errors(chain: Chain, q: Array, pose: Array) -> tuple[float, float]:
+def _errors(chain: SerialChain, q: Array, pose: Array) -> tuple[float, float]:
     """The tool's distance (m) and angle (rad) from `pose`."""
     difference = chain.poses(q[None])[0] - pose[:3]
     half_sine = math.hypot(*difference[:, :3].flat) / math.sqrt(8)
     return math.hypot(*difference[:, 3]), 2 * math.asin(min(half_sine, 1))
 
 
-def _reaches(chain: Chain, q: Array, pose: Array) -> bool:
+def _reaches(chain: SerialChain, q: Array, pose: Array) -> bool:
     return bool(np.less_equal(_errors(chain, q, pose), _TOLERANCE).all())
 
 
-def _ranges(chain: Chain) -> Array:
+def _ranges(chain: SerialChain) -> Array:
     return np.array([(joint.lower, joint.upper) for joint in chain.joints], dtype=float)
 
 
-def _around(chain: Chain, q: Array, radius: float) -> Array:
+def _around(chain: SerialChain, q: Array, radius: float) -> Array:
     """The part of each joint's range within `radius` of q, (joints, 2)."""
     ranges = _ranges(chain)
     return np.clip(np.add.outer(q, [-radius, radius]), ranges[:, :1], ranges[:, 1:])
 
 
-def _anywhere(chain: Chain, q: Array) -> Array:
+def _anywhere(chain: SerialChain, q: Array) -> Array:
     """Each joint's range, or one turn about q where it has no stops."""
     return np.where(np.isfinite(_ranges(chain)), _ranges(chain), _around(chain, q, math.pi))
 
 
-def _require_in_reach(chain: Chain, point: str, pose: Array, q: Array) -> None:
+def _require_in_reach(chain: SerialChain, point: str, pose: Array, q: Array) -> None:
     """Tell a pose that is out of reach from a weak solver, by a thorough search of another kind."""
     from scipy.optimize import least_squares
 

@@ -15,8 +15,8 @@ from workbench.parameters import Parameter, Params
 from workbench.robot.model import GRAVITY, Robot
 from workbench.sim.blocks.speed_loop import SpeedLoop
 from workbench.sim.conditions import Conditions
-from workbench.sim.crawler import Crawler
-from workbench.sim.ground import Ground
+from workbench.sim.floor.crawler import Crawler
+from workbench.sim.floor.ground import Ground
 from workbench.tasks.episode import Episode, Trace
 from workbench.tasks.metrics import CostFunction
 from workbench.tasks.pictures import Scene

@@ -11,8 +11,8 @@ from workbench.charts import Chart, Line, Panel
 from workbench.control.controller import Controller
 from workbench.motion.waypoints import through_waypoints
 from workbench.parameters import Params
-from workbench.robot.chain import Chain
 from workbench.robot.model import Robot
+from workbench.robot.serial_chain import SerialChain
 from workbench.tasks.episode import Episode, Trace
 from workbench.tasks.inverse_kinematics import DEFAULT_SOLVER, solve_path
 from workbench.tasks.metrics import CostFunction
@@ -68,7 +68,7 @@ class PoseTracking(Tracking):
             imperfections=imperfections,
             cost=cost,
         )
-        self._chain = Chain.of(robot)
+        self._chain = SerialChain.of(robot)
         self._rows = slice(None, None, max(1, round(_SAMPLE_EVERY / timestep)))
         # What the inverse kinematics missed by counts as error too, and is spread between points.
         missed = (np.asarray(poses) - self._tool(q)).reshape(len(q), 16)

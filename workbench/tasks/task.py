@@ -17,18 +17,18 @@ from workbench.control.law import Law
 from workbench.errors import WorkbenchError, listed, require_positive, warn
 from workbench.motion.trajectory import Trajectory
 from workbench.parameters import Parameter, Params
+from workbench.robot.actuation.rotors import with_estimated_rotors
 from workbench.robot.model import Robot
-from workbench.robot.rotors import with_estimated_rotors
 from workbench.sim.arm import Arm
 from workbench.sim.blocks import parameters_of
 from workbench.sim.blocks.loop import LoopBlock
 from workbench.sim.conditions import Conditions, as_ranges
 from workbench.sim.mechanism import Mechanism
 from workbench.tasks.episode import Episode, Trace
-from workbench.tasks.loop import setup_for
 from workbench.tasks.metrics import SHARED_UNITS, CostFunction
 from workbench.tasks.pictures import Scene, joint_chart, passive_charts
-from workbench.tasks.released import ReleasedMethods
+from workbench.tasks.running.loop import setup_for
+from workbench.tasks.running.released import ReleasedMethods
 from workbench.tasks.servos import controller_for
 
 

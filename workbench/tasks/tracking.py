@@ -12,10 +12,10 @@ from workbench.motion.trajectory import Trajectory, sample_times
 from workbench.parameters import Params
 from workbench.robot.model import Robot
 from workbench.robot.nominal import inverse_dynamics
-from workbench.tasks.capabilities import is_arm
 from workbench.tasks.episode import Episode, Trace
 from workbench.tasks.metrics import CostFunction, ScoredInParts, Scores, combined
 from workbench.tasks.pictures import Scene
+from workbench.tasks.running.capabilities import is_arm
 from workbench.tasks.step_metrics import STEP_UNITS, step_metrics
 from workbench.tasks.task import Task
 

@@ -13,7 +13,7 @@ from workbench.runs.run import Run
 from workbench.scenario.rotors import for_checking
 from workbench.scenario.scenario import Scenario, load
 from workbench.scenario.sources import Source
-from workbench.tasks.capabilities import tunes_gains
+from workbench.tasks.running.capabilities import tunes_gains
 from workbench.tuning.objective import default_timeout
 from workbench.verdict.judge import Judge, Progress
 from workbench.verdict.limits import limits_for

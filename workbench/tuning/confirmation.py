@@ -10,7 +10,7 @@ from workbench.runs.result import Result, read_result
 from workbench.runs.run import Run
 from workbench.runs.trial import INFEASIBLE, Outcome, Trial
 from workbench.scenario.scenario import Scenario
-from workbench.tasks.capabilities import can_compile, is_arm
+from workbench.tasks.running.capabilities import can_compile, is_arm
 from workbench.tuning.check import judge_of
 from workbench.tuning.objective import Objective, evaluate, objective_of
 from workbench.verdict.judge import Judge

@@ -14,8 +14,8 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.control.design import pid_design
 from workbench.parameters import Parameter, Params
-from workbench.robot.resonances import Resonances
-from workbench.tasks.loop import setup_for
+from workbench.robot.actuation.resonances import Resonances
+from workbench.tasks.running.loop import setup_for
 from workbench.tasks.task import Task
 from workbench.verdict.linear.linear_loop import COARSE
 from workbench.verdict.linear.poses import poses_for

@@ -16,7 +16,7 @@ from workbench.scenario.scenario import Scenario
 from workbench.sim.closed_loop import Hopeless
 from workbench.sim.conditions import Conditions
 from workbench.tasks.episode import Episode
-from workbench.tasks.simulation import reference_parts, simulate
+from workbench.tasks.running.simulation import reference_parts, simulate
 from workbench.tasks.task import Task
 from workbench.tasks.tracking import step_response
 from workbench.tuning.joint_figures import joint_figures

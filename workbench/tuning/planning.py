@@ -13,7 +13,7 @@ from workbench.optimize import METHODS
 from workbench.parameters import Parameter, Params, number
 from workbench.runs.plan import Plan
 from workbench.scenario.scenario import Scenario
-from workbench.tasks.capabilities import is_arm, known_law, tunes_gains
+from workbench.tasks.running.capabilities import is_arm, known_law, tunes_gains
 from workbench.tasks.task import Task
 from workbench.tuning.robust_start import designed_parameters
 from workbench.verdict.limits import PEAK_LIMIT, integrating_joints, limits_for

@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.arrays import Array
 from workbench.parameters import Parameter, Params
-from workbench.tasks.loop import setup_for
+from workbench.tasks.running.loop import setup_for
 from workbench.tasks.task import Task
 from workbench.tuning.elastic_start import elastic_parameters
 from workbench.verdict.linear.poses import poses_for

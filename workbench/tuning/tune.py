@@ -8,7 +8,7 @@ from typing import Any
 
 from workbench.errors import warn
 from workbench.parameters import Params
-from workbench.robot.rotors import suggest_rotors
+from workbench.robot.actuation.rotors import suggest_rotors
 from workbench.runs.plan import Plan
 from workbench.runs.result import write_result
 from workbench.runs.run import Run, create_run, vacant_folder

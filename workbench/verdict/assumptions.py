@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
+from workbench.robot.actuation.gears import describe_encoders, describe_gears, describe_stiction
+from workbench.robot.actuation.rotors import SPREAD, describe_rotors, is_estimated
 from workbench.robot.drive import QUANTITIES
-from workbench.robot.gears import describe_encoders, describe_gears, describe_stiction
-from workbench.robot.rotors import SPREAD, describe_rotors, is_estimated
 from workbench.sim.conditions import IMPERFECTIONS
 from workbench.tasks.task import Task
 from workbench.verdict import servos

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from workbench.arrays import Array
 from workbench.parameters import Params
 from workbench.sim.conditions import Conditions
-from workbench.tasks.capabilities import is_arm
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.capabilities import is_arm
+from workbench.tasks.running.simulation import simulate
 from workbench.tasks.task import Task
 from workbench.verdict.faults import Fault
 from workbench.verdict.gears.limit_cycles import cycle_faults

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from workbench.errors import listed
 from workbench.sim.conditions import Conditions
-from workbench.tasks.capabilities import is_arm, tunes_gains
+from workbench.tasks.running.capabilities import is_arm, tunes_gains
 from workbench.tasks.task import Task
 from workbench.verdict.plants import Plants
 

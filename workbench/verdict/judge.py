@@ -12,8 +12,8 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.errors import listed
 from workbench.parameters import Params
-from workbench.tasks.capabilities import is_arm
 from workbench.tasks.feasibility import shortfalls
+from workbench.tasks.running.capabilities import is_arm
 from workbench.tasks.task import Task
 from workbench.verdict.assumptions import assumptions_of
 from workbench.verdict.examination import Examination, Findings, examine

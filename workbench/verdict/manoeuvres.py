@@ -14,8 +14,8 @@ from workbench.robot.model import Robot
 from workbench.robot.nominal import inverse_dynamics
 from workbench.sim.conditions import Conditions
 from workbench.tasks.episode import Episode, passive_joints
-from workbench.tasks.loop import setup_for
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.loop import setup_for
+from workbench.tasks.running.simulation import simulate
 from workbench.tasks.task import Task
 from workbench.tasks.tracking import Tracking
 from workbench.verdict.linear.poses import pose_in_words, poses_for

@@ -15,7 +15,7 @@ from workbench.robot.drive import QUANTITIES
 from workbench.robot.model import Robot
 from workbench.scenario.scenario import Scenario
 from workbench.sim.conditions import IMPERFECTIONS, Conditions, Range
-from workbench.tasks.loop import setup_for
+from workbench.tasks.running.loop import setup_for
 
 # A range is an imperfection's, or that of a quantity of the drives, where each joint has its own.
 # A place in a range runs from 0 to 1: from light to heavy, from free to sticky, and for every

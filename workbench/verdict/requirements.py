@@ -8,7 +8,7 @@ from numbers import Real
 
 from workbench.errors import WorkbenchError, require_non_negative, unknown, warn
 from workbench.parameters import number
-from workbench.tasks.capabilities import is_arm
+from workbench.tasks.running.capabilities import is_arm
 from workbench.tasks.step_metrics import STEP_UNITS
 from workbench.tasks.task import Task
 from workbench.tasks.tracking import step_response

@@ -9,10 +9,10 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.parameters import Params
 from workbench.sim.conditions import Conditions, Range
-from workbench.tasks.capabilities import is_arm
 from workbench.tasks.episode import Episode, passive_joints
 from workbench.tasks.feasibility import shortfalls
-from workbench.tasks.loop import setup_for
+from workbench.tasks.running.capabilities import is_arm
+from workbench.tasks.running.loop import setup_for
 from workbench.tasks.task import Task
 from workbench.verdict.faults import Cure, Fault
 from workbench.verdict.gears.notes import resonance_cure

@@ -12,7 +12,7 @@ import workbench as wb
 from workbench.fitting.logs.log import Log
 from workbench.motion.joint_data import write_dataset
 from workbench.sim.conditions import Conditions
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 
 DT, STEP = 0.001, 2 * np.pi / 4096
 TRUTH = {"stall_torque": 2.6, "back_emf": 0.5, "rotor_inertia": 0.03, "goal_delay": 0.015}

@@ -6,7 +6,7 @@ import pytest
 
 import workbench as wb
 from workbench.sim.conditions import Conditions
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 from workbench.verdict.linear.margins import margins_of
 from workbench.verdict.linear.poses import poses_for
 from workbench.verdict.plants import Corners

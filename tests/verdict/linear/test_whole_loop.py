@@ -9,7 +9,7 @@ import pytest
 
 import workbench as wb
 from workbench.sim.conditions import Conditions
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 from workbench.verdict.linear import linear_loop
 from workbench.verdict.linear.disk_margin import allowed_changes, disk_margin
 from workbench.verdict.linear.linear_loop import FINE, LinearLoop

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 from workbench.view.browser.analysis import Analyser
 from workbench.view.browser.summary import status_of
 from workbench.view.render.replay import Replay

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.arrays import Array
-from workbench.robot.chain import Chain
 from workbench.robot.hulls import Hull, hulls_of
 from workbench.robot.model import Joint, Robot
+from workbench.robot.serial_chain import SerialChain
 
 _MARGIN = 0.04  # of a joint's range, kept clear of each stop
 _DAMPING = 0.03  # of the leg's length, in the least-squares step
@@ -21,7 +21,7 @@ _TIP = 0.95  # what lies beyond this share of the last link's reach is its tip
 class Leg:
     """A chain from the trunk to the middle of a foot: a ball's centre, or the last link's tip."""
 
-    chain: Chain
+    chain: SerialChain
     foot: Hull
     lower: Array  # the positions that a gait may ask of the joints
     upper: Array
@@ -38,7 +38,7 @@ class Leg:
         tip = np.eye(4)
         tip[:3, 3] = foot.points[distances >= _TIP * distances.max()].mean(axis=0)
 
-        chain = Chain.of(replace(robot, tool=last.child))
+        chain = SerialChain.of(replace(robot, tool=last.child))
         chain = replace(chain, frames=np.array([*chain.frames[:-1], chain.frames[-1] @ tip]))
         lower, upper = np.transpose([(joint.lower, joint.upper) for joint in chain.joints])
         margin = _MARGIN * (upper - lower).clip(max=math.pi)
@@ -64,7 +64,7 @@ class Leg:
     def joint_frames(self, q: Array) -> Array:
         """(joints, 3, 4): each joint's pose on the trunk at the positions `q`, its axis along z."""
         frames, steps = self.chain.frames, self.chain.steps
-        parts = [Chain(self.joints, frames[: i + 1], steps[:i]) for i in range(len(q))]
+        parts = [SerialChain(self.joints, frames[: i + 1], steps[:i]) for i in range(len(q))]
         return np.array([part.poses(q[None])[0] for part in parts])
 
     def foot_at(self, q: Array) -> Array:

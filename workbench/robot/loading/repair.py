@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.errors import listed, warn
+from workbench.robot.actuation.sizing import ample_efforts, most_gravity
 from workbench.robot.model import Joint, Robot
 from workbench.robot.nominal import inverse_dynamics, random_poses
-from workbench.robot.sizing import ample_efforts, most_gravity
 
 _DISTANT = 99  # rad or m
 _SLIGHT = 0.01  # of a range: a mimic may pass its stop by this much, which is rounding in the file

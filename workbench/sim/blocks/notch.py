@@ -5,8 +5,8 @@ import math
 from workbench.control.controller import Setup
 from workbench.errors import WorkbenchError, require_positive
 from workbench.parameters import Parameter
+from workbench.robot.actuation.resonances import Resonances
 from workbench.robot.nominal import mass_matrices
-from workbench.robot.resonances import Resonances
 from workbench.sim.blocks.biquad import HIGHEST, Biquad, Quadratic
 from workbench.sim.blocks.loop import Loop
 

@@ -18,7 +18,7 @@ from workbench.parameters import Params
 from workbench.robot.legs.walker import Walker
 from workbench.robot.model import Robot
 from workbench.sim.conditions import Conditions
-from workbench.sim.free_body import FreeBody
+from workbench.sim.floor.free_body import FreeBody
 from workbench.tasks.episode import Episode, Trace
 from workbench.tasks.metrics import CostFunction
 from workbench.tasks.pictures import Scene

@@ -11,6 +11,8 @@ from workbench.arrays import Array
 from workbench.errors import WorkbenchError, describe, warn
 from workbench.parameters import Parameter, Params, values_at
 from workbench.runs.run import MODEL_FOLDER, Run
+from workbench.tasks.running.capabilities import is_arm, tunes_gains
+from workbench.tasks.running.simulation import simulate
 from workbench.verdict.examination import Examination, examine
 from workbench.verdict.limits import limits_for
 from workbench.verdict.linear.margins import has_margins
@@ -39,7 +41,7 @@ class Model:
         self._plants = allowed.for_tuning() if allowed.ranges else [allowed.plain]
         self._corners = allowed.corners
         self._compiled = simulated.plan.may_compile
-        self._shapes_margins = task.tunes_gains and has_margins(task, scenario.defaults)
+        self._shapes_margins = tunes_gains(task) and has_margins(task, scenario.defaults)
         self._costs_at = functools.cache(self._simulate)
 
     @classmethod
@@ -101,7 +103,7 @@ class Model:
         if has_margins(task, params):
             poses = worst_poses(task, params, corners)
             yield from (job(plant, margins_at=poses) for plant in corners.all)
-        count = len(manoeuvres_for(task, corners)) if task.is_arm and task.tunes_gains else 0
+        count = len(manoeuvres_for(task, corners)) if is_arm(task) and tunes_gains(task) else 0
         for plant in corners.hardest:
             yield job(plant, episode=True)
             yield from (job(plant, manoeuvre=k) for k in range(count))
@@ -144,6 +146,9 @@ class Model:
             if rings or quick_growth_rate(task, params, self._corners):
                 return failed
         try:
-            return [task.run(params, plant, compiled=self._compiled).cost for plant in self._plants]
+            return [
+                simulate(task, params, plant, compiled=self._compiled).cost
+                for plant in self._plants
+            ]
         except Exception:  # as in `objection`
             return failed

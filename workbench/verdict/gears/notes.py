@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from workbench.errors import listed
+from workbench.robot.actuation.resonances import Resonances
 from workbench.robot.model import Joint
 from workbench.robot.nominal import random_poses
-from workbench.robot.resonances import Resonances
 from workbench.sim.blocks.gear import RESOLVED
 from workbench.sim.conditions import Conditions
 from workbench.sim.linear_arm import LinearArm

@@ -25,8 +25,8 @@ from workbench.parameters import Params
 from workbench.sim.blocks import assemble, parameters_of
 from workbench.sim.conditions import Conditions
 from workbench.sim.linear_arm import LinearArm
-from workbench.tasks.capabilities import known_law
-from workbench.tasks.loop import loop_for, setup_for
+from workbench.tasks.running.capabilities import known_law
+from workbench.tasks.running.loop import loop_for, setup_for
 from workbench.tasks.task import Task
 from workbench.verdict.linear.frequencies import about_resonances, evenly
 from workbench.verdict.linear.matrices import inverses, sensitivities

@@ -13,8 +13,8 @@ from workbench.parameters import Params
 from workbench.robot.tree import state_order
 from workbench.sim.blocks import assemble
 from workbench.sim.conditions import Conditions
-from workbench.tasks.capabilities import is_arm, known_law
-from workbench.tasks.loop import loop_for, setup_for
+from workbench.tasks.running.capabilities import is_arm, known_law
+from workbench.tasks.running.loop import loop_for, setup_for
 from workbench.tasks.task import Task
 from workbench.verdict.linear.linear_loop import FINE, LinearLoop, LoopModel, loops_at
 

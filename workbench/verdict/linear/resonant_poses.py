@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.robot.actuation.resonances import Resonances
 from workbench.robot.nominal import random_poses
-from workbench.robot.resonances import Resonances
 from workbench.sim.conditions import Conditions
 from workbench.sim.linear_arm import LinearArm
 from workbench.tasks.task import Task

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.arrays import Array
 from workbench.parameters import Params, checked
 from workbench.sim.conditions import Conditions
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 from workbench.verdict.limits import limits_for
 from workbench.verdict.linear.bode import gain_and_phase
 from workbench.verdict.linear.linear_loop import FINE, LinearLoop

@@ -13,7 +13,7 @@ from workbench.scenario.scenario import Scenario, load
 from workbench.scenario.sources import Source
 from workbench.sim.conditions import Conditions
 from workbench.tasks.episode import Episode
-from workbench.tasks.simulation import simulate
+from workbench.tasks.running.simulation import simulate
 from workbench.tuning.objective import objective_of
 from workbench.view.render.clip import Clip
 

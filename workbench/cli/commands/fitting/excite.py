@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.cli.output import progress_bar, say, table
 from workbench.cli.settings import keywords
-from workbench.fitting.excite import excite
+from workbench.fitting.excitation.excite import excite
 
 
 def main(args: Namespace) -> dict[str, Any]:

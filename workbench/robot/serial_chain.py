@@ -25,7 +25,7 @@ _STEP = np.dtype(
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class SerialChain:
     """The tool's pose as frames[0] · Z₁ · frames[1] ⋯ Zₙ · frames[n], each Z a motion on z.
 
     `joints` are the driven joints that move the tool: a chain's positions `q` are theirs.
@@ -36,7 +36,7 @@ class Chain:
     steps: NDArray[np.void]
 
     @classmethod
-    def of(cls, robot: Robot) -> "Chain":
+    def of(cls, robot: Robot) -> "SerialChain":
         """Passive joints are held where `Robot.configuration` puts them."""
         positions = robot.configuration(np.zeros(len(robot.driven)))
         at_zero = dict(zip(robot.moving, positions, strict=True))

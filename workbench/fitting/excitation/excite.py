@@ -18,13 +18,13 @@ from workbench.arrays import Array
 from workbench.errors import WorkbenchError, require_positive
 from workbench.files import write_atomically
 from workbench.fitting.allowance import Allowance
+from workbench.fitting.excitation.servo_goals import ADVICE, with_steps
+from workbench.fitting.excitation.sweep import CAUTION as SWEEP_CAUTION
+from workbench.fitting.excitation.sweep import Band, band_of, fade, sweep_of
 from workbench.fitting.least_squares.unknowns import Unknowns, rms
 from workbench.fitting.logs.corrections import DOWN
 from workbench.fitting.logs.samples import Samples
-from workbench.fitting.robot_file import RobotFile
-from workbench.fitting.servo_goals import ADVICE, with_steps
-from workbench.fitting.sweep import CAUTION as SWEEP_CAUTION
-from workbench.fitting.sweep import Band, band_of, fade, sweep_of
+from workbench.fitting.writing.robot_file import RobotFile
 from workbench.motion.trajectory import Trajectory, sample_times
 from workbench.optimize import minimize
 from workbench.robot.load import Names

@@ -17,7 +17,7 @@ from workbench.errors import warn
 from workbench.parameters import values_at
 from workbench.sim.arm import Arm
 from workbench.sim.conditions import Conditions
-from workbench.tasks.loop import setup_for
+from workbench.tasks.running.loop import setup_for
 
 if TYPE_CHECKING:
     from workbench.tasks.task import Task

@@ -15,7 +15,7 @@ from workbench.robot.dynamics import add_tool_load
 from workbench.robot.model import GRAVITY, Joint, Link, Robot
 from workbench.robot.tree import rigid_bodies, state_order
 from workbench.sim.conditions import Conditions
-from workbench.sim.ground import Ground, add_friction
+from workbench.sim.floor.ground import Ground, add_friction
 from workbench.sim.mechanism import Motion, Observation
 from workbench.sim.world import MAX_SPEED, World, pybullet
 

@@ -10,9 +10,9 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from workbench.errors import listed, warn
+from workbench.robot.actuation.sizing import ample_efforts, most_gravity
 from workbench.robot.drive import RotorSource
 from workbench.robot.model import Joint, Robot
-from workbench.robot.sizing import ample_efforts, most_gravity
 
 RUN_UP = 0.025  # s, the T above
 SPREAD = 2.5  # of an estimate, either way

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from workbench.arrays import Array
 from workbench.control.controller import Setup
-from workbench.control.fuzzy import FuzzyPDI
-from workbench.control.mamdani import Mamdani, Sets
+from workbench.control.fuzzy.mamdani import Mamdani, Sets
+from workbench.control.fuzzy.pd_plus_i import FuzzyPDI
 from workbench.errors import require_positive
 from workbench.parameters import Parameter, Params
 

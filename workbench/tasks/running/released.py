@@ -1,8 +1,8 @@
 """Methods that tasks were released with, and that are now functions beside them."""
 
-from workbench.tasks.capabilities import is_arm, tunes_gains
-from workbench.tasks.loop import setup_for
-from workbench.tasks.simulation import run_episode
+from workbench.tasks.running.capabilities import is_arm, tunes_gains
+from workbench.tasks.running.loop import setup_for
+from workbench.tasks.running.simulation import run_episode
 
 
 class ReleasedMethods:

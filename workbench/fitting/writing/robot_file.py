@@ -15,9 +15,9 @@ from scipy.spatial.transform import Rotation
 
 from workbench.arrays import Array
 from workbench.errors import WorkbenchError
-from workbench.fitting.editable_xml import Tag
 from workbench.fitting.logs.corrections import DOWN
 from workbench.fitting.mounting import mounted
+from workbench.fitting.writing.editable_xml import Tag
 from workbench.robot.drive import QUANTITIES
 from workbench.robot.load import load_robot, robot_text
 from workbench.robot.model import Joint, Link, Robot

@@ -16,8 +16,8 @@ from workbench.control.design import (
     Gains,
     gain_parameters,
 )
+from workbench.control.fuzzy.mamdani import GRID, Mamdani
 from workbench.control.joint_law import JointLaw, LinearGains
-from workbench.control.mamdani import GRID, Mamdani
 from workbench.control.surface import look_up
 from workbench.jit import kernel
 from workbench.locations import ASSETS

@@ -15,11 +15,11 @@ from workbench.sim.blocks import assemble
 from workbench.sim.closed_loop import ClosedLoop, Engine, around_controller, step_by_step
 from workbench.sim.compiled import CompiledArm
 from workbench.sim.conditions import Conditions
-from workbench.tasks.capabilities import can_compile, is_arm, is_built_in
 from workbench.tasks.episode import Episode, Trace
-from workbench.tasks.loop import loop_for
 from workbench.tasks.metrics import ScoredInParts, own_score, shared_metrics
-from workbench.tasks.resampling import Resampling, physics_steps
+from workbench.tasks.running.capabilities import can_compile, is_arm, is_built_in
+from workbench.tasks.running.loop import loop_for
+from workbench.tasks.running.resampling import Resampling, physics_steps
 
 if TYPE_CHECKING:
     from workbench.tasks.task import Task

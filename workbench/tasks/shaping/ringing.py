@@ -14,8 +14,8 @@ from workbench.motion.trajectory import Trajectory, sample_times
 from workbench.parameters import Params
 from workbench.robot.model import Robot
 from workbench.sim.conditions import Conditions, Range
-from workbench.tasks.loop import setup_for
-from workbench.tasks.simulation import reference_parts, simulate
+from workbench.tasks.running.loop import setup_for
+from workbench.tasks.running.simulation import reference_parts, simulate
 from workbench.tasks.task import Task
 from workbench.tasks.tracking import Tracking
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.errors import WorkbenchError, warn
 from workbench.files import read_text
-from workbench.fitting.editable_xml import Tag
+from workbench.fitting.writing.editable_xml import Tag
 from workbench.robot.load import as_written
 from workbench.robot.mjcf import writer
 from workbench.robot.mjcf.notes import is_note, notes_of

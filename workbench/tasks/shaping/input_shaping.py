@@ -16,9 +16,9 @@ from workbench.motion.shapers import SHAPERS, Shaper
 from workbench.parameters import Parameter, Params
 from workbench.robot.nominal import inverse_dynamics
 from workbench.sim.conditions import Range
-from workbench.tasks.capabilities import is_arm
 from workbench.tasks.episode import Episode
-from workbench.tasks.ringing import Ringing
+from workbench.tasks.running.capabilities import is_arm
+from workbench.tasks.shaping.ringing import Ringing
 from workbench.tasks.task import Shaping, Task
 
 _UNITS = {"residual_vibration": "of the unshaped", "shaper_time": "s", "corner_rounding": "m"}

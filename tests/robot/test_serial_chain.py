@@ -3,8 +3,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from workbench.errors import WorkbenchError
-from workbench.robot.chain import Chain
 from workbench.robot.model import Joint, Link, Mimic, Robot
+from workbench.robot.serial_chain import SerialChain
 
 KINDS = ("fixed", "revolute", "prismatic", "revolute", "revolute", "fixed")
 
@@ -28,7 +28,7 @@ def crooked_arm(tool="6", **fifth):
 )
 def test_poses_equal_the_robots(fifth, names):
     robot = crooked_arm(**fifth)
-    chain = Chain.of(robot)
+    chain = SerialChain.of(robot)
     q = np.random.default_rng(1).normal(size=(5, len(robot.driven)))
     assert [joint.name for joint in chain.joints] == names
     expected = robot.tool_poses(robot.configuration(q))[:, :3]
@@ -36,15 +36,15 @@ def test_poses_equal_the_robots(fifth, names):
 
 
 def test_the_toolbox_gets_the_same_chain():
-    chain, q = Chain.of(crooked_arm()), np.array([0.4, -0.7, 2.0])
+    chain, q = SerialChain.of(crooked_arm()), np.array([0.4, -0.7, 2.0])
     np.testing.assert_allclose(chain.to_toolbox().eval(q)[:3], chain.poses(q[None])[0], atol=1e-12)
 
 
 def test_the_toolbox_is_refused_a_mimic():
     with pytest.raises(WorkbenchError, match="mimic"):
-        Chain.of(crooked_arm(mimic=Mimic("j2"))).to_toolbox()
+        SerialChain.of(crooked_arm(mimic=Mimic("j2"))).to_toolbox()
 
 
 def test_a_tool_that_nothing_moves_is_an_error():
     with pytest.raises(WorkbenchError, match="No driven joint"):
-        Chain.of(crooked_arm(tool="1"))
+        SerialChain.of(crooked_arm(tool="1"))

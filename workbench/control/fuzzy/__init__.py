@@ -1,0 +1,1 @@
+"""The fuzzy laws, and the Mamdani system behind them."""

@@ -1,0 +1,1 @@
+"""Motions to record, from which a fit learns much."""

@@ -1,0 +1,1 @@
+"""A fitted robot, written into a copy of its file."""

@@ -1,0 +1,1 @@
+"""What a robot's drives are likely to be, and what follows from them."""

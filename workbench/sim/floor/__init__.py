@@ -1,0 +1,1 @@
+"""Mechanisms that touch the floor, and leave the solving to PyBullet."""

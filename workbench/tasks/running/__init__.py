@@ -1,0 +1,1 @@
+"""Running a task: its loop, its episodes, and what else it can do."""

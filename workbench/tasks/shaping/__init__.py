@@ -1,0 +1,1 @@
+"""Input shaping, and the ringing that it is tuned to."""
