@@ -61,7 +61,8 @@ class Path:
         chord = np.broadcast_to(along, np.shape(half_turn)).astype(complex)
         bent = half_turn != 0
         half_turn = half_turn[bent]
-        chord[bent] = chord.real[bent] * np.sinc(half_turn / np.pi) * np.exp(1j * half_turn)
+        turn = np.exp(1j * half_turn)
+        chord[bent] = chord.real[bent] * (turn.imag / half_turn) * turn
         return self.start[segment] + self.direction[segment] * chord
 
     def outline(self) -> Array:

@@ -33,6 +33,8 @@ def reflected(robot: Robot, quantity: str, power: int) -> Array:
 
 def state_positions(robot: Robot, q: Array) -> Array:
     """Every moving joint's position in the order of the state, from the driven joints' `q`."""
+    if len(robot.driven) == len(robot.moving):
+        return np.array(q, float, order="C")
     order = [robot.moving.index(joint) for joint in state_order(robot)]
     return np.ascontiguousarray(robot.configuration(q)[..., order])
 

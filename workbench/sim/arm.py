@@ -100,7 +100,7 @@ class ArmState:
             q=q[:, :driven],
             qd=qd[:, :driven],
             u=effort,
-            configuration=q[:, self._bodies["slot"]],
+            configuration=q.take(self._bodies["slot"], axis=1),
             passive_q=q[:, self._passive],
             passive_qd=qd[:, self._passive],
             q_motor=q[:, :driven] + twist if self._has_gears else None,

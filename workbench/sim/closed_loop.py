@@ -44,6 +44,7 @@ class ClosedLoop:
     ) -> None:
         self._robot, self._timestep, self._steps = robot, timestep, steps
         self._lost_at, self._running_cost, self._cutoff = lost_at, running_cost, cutoff
+        self._least_lost = lost_at.min()
         self._done, self._spent = 0, 0.0
 
     def follow(
@@ -68,7 +69,10 @@ class ClosedLoop:
         return None
 
     def _lost(self, error: Array) -> str | None:
-        lost = np.abs(error) > self._lost_at
+        size = np.abs(error)
+        if size.max(initial=0.0) <= self._least_lost:  # far quicker than joint by joint
+            return None
+        lost = size > self._lost_at
         if not lost.any():
             return None
         step, i = np.argwhere(lost)[0]

@@ -146,15 +146,23 @@ def invert_inertia(bodies: Records, drives: Records, mass: Array, out: Array, dt
     free = len(drives)
     for i in range(free):
         for j in range(free):
-            out[i, j] = 0.0
-        out[i, i] = drives[i]["rotor_inertia"]
+            out[i, j] = mass[i, j]
+        out[i, i] += drives[i]["rotor_inertia"]
+    if len(bodies) > free:
+        _add_mimics(bodies, mass, out, free)
+    _factorise(drives, out, dt)
+    _invert_factors(out, free)
+
+
+@step_kernel
+def _add_mimics(bodies: Records, mass: Array, out: Array, free: int) -> None:
+    """Their entries of `mass`, which come after the `free` joints', go to their leaders'."""
     for i in range(len(bodies)):
         for j in range(len(bodies)):
             a, b = bodies[i], bodies[j]
-            entry = a["ratio"] * b["ratio"] * mass[a["slot"], b["slot"]]
-            out[a["coordinate"], b["coordinate"]] += entry
-    _factorise(drives, out, dt)
-    _invert_factors(out, free)
+            if a["slot"] >= free or b["slot"] >= free:
+                entry = a["ratio"] * b["ratio"] * mass[a["slot"], b["slot"]]
+                out[a["coordinate"], b["coordinate"]] += entry
 
 
 @step_kernel

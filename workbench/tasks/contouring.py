@@ -180,10 +180,10 @@ class Contouring(Task, ScoredInParts):
         t = np.concatenate([[t[0] - dt], t, [t[-1] + dt]])
         now, shifted = (plan.at(times)[0] + self._offset for times in (t, t + shift))
         # Differences of exact positions vary smoothly with the shift, unlike sampled ramps.
-        steps = np.diff(np.column_stack([shifted.real, now.imag]), axis=0)
-        velocity, acceleration = steps[:-1] / dt, np.diff(steps, axis=0) / dt**2
-        position = np.column_stack([now.real, now.imag])[1:-1]
-        return np.stack([position, velocity, acceleration, self._mass * acceleration], axis=1)
+        steps = np.diff([shifted.real, now.imag])
+        velocity, acceleration = steps[:, :-1] / dt, np.diff(steps) / dt**2
+        position, force = [now.real[1:-1], now.imag[1:-1]], self._mass[:, None] * acceleration
+        return np.array([position, velocity, acceleration, force]).transpose(2, 0, 1).copy()
 
     def _with_fitness(self, metrics: dict[str, float]) -> tuple[float, dict[str, float]]:
         fitness = self.k_err / metrics["contour_error_integral"] + self.k_time / metrics["elapsed"]

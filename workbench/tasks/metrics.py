@@ -48,13 +48,13 @@ class ScoredInParts(ABC):
 def shared_metrics(robot: Robot, trace: Trace) -> dict[str, float]:
     # With a row for each joint, since NumPy is slow over many short rows.
     share = np.ascontiguousarray(trace.u.T) / [[joint.effort] for joint in robot.driven]
-    size, changes = np.abs(share), np.abs(np.diff(share))
+    size, changes = np.abs(share), np.abs(np.diff(share)).mean(axis=1)
     metrics = {
-        "effort": math.sqrt(np.mean(share**2)),
+        "effort": math.sqrt(np.einsum("jk,jk->", share, share) / share.size),
         "peak_effort": size.max(),
         "saturation_time": np.count_nonzero((size >= 0.999).any(axis=0)) * trace.dt,
         "chatter": changes.mean(),
-        "joint_chatter": changes.mean(axis=1).max(),
+        "joint_chatter": changes.max(),
     }
     for joint, q in zip(passive_joints(robot), trace.passive_q.T, strict=False):
         metrics[f"passive_travel.{joint.name}"] = np.abs(q - joint.rest).max()

@@ -83,14 +83,14 @@ class Tracking(Task, ScoredInParts):
         return float(np.vdot(error, error)) * self.timestep
 
     def score(self, trace: Trace, params: Params) -> tuple[float, dict[str, float]]:
-        size = np.abs(trace.error)
-        squares = np.einsum("kj,kj->j", size, size) * trace.dt
+        size = np.abs(trace.error.T, order="C")  # NumPy is slow over many short rows
+        squares = np.einsum("jk,jk->j", size, size) * trace.dt
         ise = squares.sum()  # equation 9 of Subramaniam, Manju and Nigam (2010)
         return ise, {
             "ise": ise,
             **{f"ise.{joint}": each for joint, each in zip(trace.joints, squares, strict=True)},
             "iae": size.sum() * trace.dt,
-            "itae": np.einsum("k,kj->", trace.t, size) * trace.dt,
+            "itae": np.einsum("k,jk->", trace.t, size) * trace.dt,
             "rms_error": np.sqrt(ise / trace.dt / size.size),
             "peak_error": size.max(),
         }
