@@ -119,12 +119,14 @@ def _weigh(body: Record) -> None:
     frame, mass = _rows(body["frame"]), body["mass"]
     spin, spin_rate = _vector(body["spin"]), _vector(body["spin_rate"])
     arm = _to_world(frame, _vector(body["com"]))
-    inertia = _tensor_to_world(frame, _rows(body["inertia"]))
     force = _scale(_add(_vector(body["acceleration"]), _swing(spin, spin_rate, arm)), mass)
-    moment = _add(_times(inertia, spin_rate), _cross(spin, _times(inertia, spin)))
     _store(body["force"], force)
-    _store(body["moment"], _add(moment, _cross(arm, force)))
     body["carried_mass"] = mass
+    if not body["may_turn"]:  # then no joint feels its moments
+        return
+    inertia = _tensor_to_world(frame, _rows(body["inertia"]))
+    moment = _add(_times(inertia, spin_rate), _cross(spin, _times(inertia, spin)))
+    _store(body["moment"], _add(moment, _cross(arm, force)))
     _store(body["first_moment"], _scale(arm, mass))
     _store_rows(body["carried_inertia"], _shifted(inertia, arm, _scale(arm, mass / 2)))
 
@@ -132,17 +134,19 @@ def _weigh(body: Record) -> None:
 @step_kernel
 def _hand_down(body: Record, parent: Record) -> None:
     """Add all that a body's joint carries to what its parent's does."""
-    arm = _subtract(_vector(body["position"]), _vector(parent["position"]))
     force, first_moment = _vector(body["force"]), _vector(body["first_moment"])
-    moment = _add(_vector(body["moment"]), _cross(arm, force))
     _store(parent["force"], _add(_vector(parent["force"]), force))
+    parent["carried_mass"] += body["carried_mass"]
+    if not parent["may_turn"]:
+        return
+    arm = _subtract(_vector(body["position"]), _vector(parent["position"]))
+    moment = _add(_vector(body["moment"]), _cross(arm, force))
     _store(parent["moment"], _add(_vector(parent["moment"]), moment))
 
     half = _scale(arm, body["carried_mass"] / 2)
     midway = _add(first_moment, half)
     x, y, z = _shifted(_rows(body["carried_inertia"]), arm, midway)
     u, v, w = _rows(parent["carried_inertia"])
-    parent["carried_mass"] += body["carried_mass"]
     _store(parent["first_moment"], _add(_vector(parent["first_moment"]), _add(midway, half)))
     _store_rows(parent["carried_inertia"], (_add(u, x), _add(v, y), _add(w, z)))
 

@@ -15,6 +15,7 @@ BODY = np.dtype(
         ("coordinate", int),  # the slot that it follows: its own, unless it is a mimic
         ("ratio", float),  # its speed over that slot's
         ("slides", int),
+        ("may_turn", int),  # whether its joint, or any before it, is revolute
         ("offset", *_VECTOR),  # the joint's origin and axes (as rows), in the parent body
         ("axes", *_MATRIX),
         ("axis", *_VECTOR),  # from here on in the body's own frame
@@ -78,6 +79,7 @@ def _rigid_bodies(robot: Robot, mass_scale: float, payload: float) -> Records:
             body["coordinate"] = slots[joint.mimic.leader if joint.mimic else joint.name]
             body["ratio"] = joint.mimic.multiplier if joint.mimic else 1.0
             body["slides"], body["axis"] = joint.kind == "prismatic", joint.axis
+            body["may_turn"] = not body["slides"] or (index >= 0 and bodies[index]["may_turn"])
             body["axes"], body["offset"] = pose[:3, :3].T, pose[:3, 3]
             index, pose = indices[joint.name], np.eye(4)
             parts[index].append((least_mass, np.zeros(3), least_inertia * np.eye(3)))

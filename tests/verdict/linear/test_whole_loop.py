@@ -1,7 +1,9 @@
 """The worst pose, the disk margin and the distance from trouble, against slower ways to them."""
 
 import dataclasses
+import gc
 import itertools
+import weakref
 
 import control
 import numpy as np
@@ -12,7 +14,7 @@ from workbench.sim.conditions import Conditions
 from workbench.tasks.running.simulation import simulate
 from workbench.verdict.linear import linear_loop
 from workbench.verdict.linear.disk_margin import allowed_changes, disk_margin
-from workbench.verdict.linear.linear_loop import FINE, LinearLoop
+from workbench.verdict.linear.linear_loop import FINE, LinearLoop, loops_at
 from workbench.verdict.linear.margins import is_stable, margins_of
 from workbench.verdict.linear.stable_ranges import (
     HEAVIER_ROTORS,
@@ -103,3 +105,15 @@ def test_the_simulation_settles_with_the_stable_rotors_and_grows_beyond_them(elb
     for end, steps in zip(ends, (LIGHTER_ROTORS, HEAVIER_ROTORS), strict=True):
         assert not grows(elbow, dataclasses.replace(plant, rotor_scale=end))
         assert grows(elbow, dataclasses.replace(plant, rotor_scale=steps[steps.index(end) + 1]))
+
+
+def test_a_batch_of_poses_is_freed_without_the_collector(elbow):
+    responses = []
+    gc.disable()
+    try:
+        for loop in loops_at(elbow, PLANT, elbow.poses[:3], 50_000):
+            responses.append(weakref.ref(loop.models(PARAMS)[0].arm.response[0]))
+            assert [each() is not None for each in responses].count(True) == 1
+    finally:
+        gc.enable()
+    assert len(responses) == 3
