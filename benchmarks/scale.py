@@ -5,6 +5,8 @@ import multiprocessing
 import os
 import sys
 import tempfile
+import time
+import timeit
 from pathlib import Path
 
 import workbench as wb
@@ -74,9 +76,11 @@ def joints(folder: Path) -> None:
         path = folder / f"arm{count}.urdf"
         path.write_text(_serial_arm(count))
         scenario = wb.load(path)
-        episode = functools.partial(scenario.task.run, scenario.defaults, scenario.conditions)
-        steps = len(episode(compiled=True).trace.t)
-        seconds = min(timed(episode, compiled=True)[0] for _ in range(5))
+        episode = functools.partial(
+            scenario.task.run, scenario.defaults, scenario.conditions, compiled=True
+        )
+        steps = len(episode().trace.t)
+        seconds = min(timeit.repeat(episode, timer=time.process_time, repeat=9, number=1))
         rows.append([count, 1e6 * seconds / steps, *timed(peak_memory, "check", path)])
     columns = ["Joints", "A compiled step (µs)", "`check` (s)", "Largest process (MB)"]
     table("Arms of many joints, with their default gains", columns, rows)
