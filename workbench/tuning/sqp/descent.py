@@ -22,6 +22,7 @@ _RADIUS, _LEAST_RADIUS = 0.7, 0.03
 _GAIN = 0.005  # of the cost: a round that gains less is idle
 _PATIENCE, _ATTEMPTS = 3, 3  # idle rounds before the end, and steps in a round
 _SHRINK, _GROWTH = 0.6, 1.3  # of a radius
+_SHARES = np.linspace(0.25, 0.95, 8)  # of the way to a cheaper trial
 _MISS = 0.1  # what a missed requirement adds to the logarithm of the cost, for each e-fold miss
 
 Rounds = Generator[Array, list[Tried], None]
@@ -36,6 +37,7 @@ class Descent:
         self._coordinates, self._surrogate, self._rng = coordinates, surrogate, rng
         self._radius = np.full(len(coordinates.upper), _RADIUS)
         self._lowest = math.inf
+        self._finished: list[Tried] = []
         self.is_probing = False  # whether the points that are out need their episodes only
 
     def rounds(self, start: Array) -> Rounds:
@@ -47,6 +49,7 @@ class Descent:
             self.is_probing = False
             yield from self._stepping()
             idle = 0 if self._lowest < (1 - _GAIN) * before else idle + 1
+        yield from self._salvaging()
 
     def _probes(self) -> Array:
         """For each kind of gain, one for each leading joint. The others go with the last."""
@@ -60,6 +63,7 @@ class Descent:
 
     def _trying(self, points: Array) -> Generator[Array, list[Tried], list[Tried]]:
         tried = yield points
+        self._finished += [each for each in tried if each.outcome.cost is not None]
         for each in tried:
             self._surrogate.learn(each)
             self._lowest = min(self._lowest, each.outcome.score)
@@ -75,6 +79,8 @@ class Descent:
             point = best_step(cost, constraints, lower, upper)
             if centre.outcome.score < INFEASIBLE and cost.at(point)[0] > 1 - _GAIN:
                 return
+            if self._surrogate.finds_worse_poses(point):
+                point = best_step(cost, constraints, lower, upper)
             (tried,) = yield from self._trying(point[None])
             self._centre = min(centre, tried, key=_merit)
             if self._centre is tried and tried.outcome.score < INFEASIBLE:
@@ -82,6 +88,15 @@ class Descent:
                 return
             blamed = self._coordinates.acts_on[self._surrogate.to_blame(centre, tried)].any(axis=0)
             self._radius = np.maximum(np.where(blamed, _SHRINK, 1.0) * self._radius, _LEAST_RADIUS)
+
+    def _salvaging(self) -> Rounds:
+        """Points between the best trial and a cheaper one, which may have missed by bad luck."""
+        if self._lowest >= INFEASIBLE:
+            return
+        best = min(self._finished, key=lambda each: each.outcome.score)
+        cheapest = min(self._finished, key=lambda each: each.outcome.cost or 0.0)
+        if (cheapest.outcome.cost or 0.0) < (1 - 2 * _GAIN) * self._lowest:
+            yield from self._trying(best.point + np.outer(_SHARES, cheapest.point - best.point))
 
 
 def _merit(tried: Tried) -> float:

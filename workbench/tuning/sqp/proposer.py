@@ -32,7 +32,7 @@ class SqpProposer:
         loops = [loop_of(task, p, corners, COARSE) for p in corners.extremes] if corners else []
         self._coordinates = Coordinates(plan.parameters, plan.fixed, joints)
         rng = np.random.default_rng(plan.seed)
-        surrogate = Surrogate(self._coordinates, joints, objective.requirements, loops)
+        surrogate = Surrogate(self._coordinates, joints, objective.requirements, loops, corners)
         self._descent = Descent(self._coordinates, surrogate, rng)
         start = [parameter.default for parameter in plan.parameters]
         self._rounds = self._descent.rounds(self._coordinates.of(start))

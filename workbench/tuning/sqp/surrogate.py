@@ -7,12 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.arrays import Array
+from workbench.parameters import Params
 from workbench.runs.trial import INFEASIBLE, Outcome
 from workbench.tuning.sqp.coordinates import Coordinates
 from workbench.tuning.sqp.gradients import LoopsAt
 from workbench.tuning.sqp.step import Constraints, CostModel, Linearised
 from workbench.verdict.linear.linear_loop import LinearLoop
+from workbench.verdict.linear.worst_poses import worse_poses
 from workbench.verdict.manoeuvres import REST_UNITS
+from workbench.verdict.plants import Corners
 from workbench.verdict.requirements import Requirements
 
 _PEAK_ROOM, _ROOM = 0.004, 0.02  # a step aims this far inside the peak's limit, and the others
@@ -22,6 +25,7 @@ _USUAL = 0.3  # curvature
 _BEND = 0.15  # how far a metric strays from its parabolas, over the square of the distance
 _PEAK_PRICE, _PROBED_PRICE, _REST_PRICE = 30.0, 3.0, 0.2  # the surer, the dearer to break
 _LEADERS, _LEADING = 3, 0.05  # the most joints that are probed apart, and their least share
+_FAR = 0.65  # in a coordinate
 _RECENT, _UNLUCKY = 6, 0.7  # trials, and the quantile of their errors at rest that is to pass
 
 
@@ -40,8 +44,10 @@ class Surrogate:
         joints: list[str],
         requirements: Requirements,
         loops: Sequence[LinearLoop],
+        corners: Corners | None,
     ) -> None:
         self._coordinates, self._joints, self._loops = coordinates, joints, loops
+        self._corners, self._searched_at = corners, np.full_like(coordinates.upper, np.inf)
         self._peak = requirements.upper.get("sensitivity_peak")
         upper = [(name, limit, 1) for name, limit in requirements.upper.items()]
         lower = [(name, limit, -1) for name, limit in requirements.lower.items()]
@@ -63,6 +69,23 @@ class Surrogate:
             excess = self._excess(tried.outcome, least=-0.999)[self._is_rest_error].max(axis=0)
             gain, _ = LoopsAt(self._loops[:1], self._coordinates, tried.point).low_frequency_gain()
             self._stickiness.append(np.log1p(excess, where=excess < 0, out=excess) + gain)
+
+    def finds_worse_poses(self, point: Array) -> bool:
+        """Whether the workspace has poses, new to the loops, at which a peak there is too high.
+
+        The worst pose moves with the gains, so it is searched for again once they have moved far.
+        """
+        if not (self._peak and self._corners) or np.abs(point - self._searched_at).max() < _FAR:
+            return False
+        self._searched_at, params = point, self._coordinates.params(point)
+        loops = []
+        for loop in self._loops:
+            poses = worse_poses(loop.task, params, self._corners, loop.plant)
+            if len(poses) and _highest_peak(_at(loop, poses), params) > self._peak:
+                loop = _at(loop, np.vstack([loop.poses, poses]))
+            loops.append(loop)
+        has_found, self._loops = loops != list(self._loops), loops
+        return has_found
 
     def leaders(self, centre: Tried) -> Array:
         """The few joints with the largest shares of the cost, the largest first."""
@@ -135,6 +158,14 @@ class Surrogate:
         if owner in self._joints:
             return np.where([joint == owner for joint in self._joints], whole, np.nan)
         return np.array([outcome.metrics.get(f"{name}.{j}", whole) for j in self._joints])
+
+
+def _at(loop: LinearLoop, poses: Array) -> LinearLoop:
+    return LinearLoop(loop.task, loop.plant, poses, loop.frequencies)
+
+
+def _highest_peak(loop: LinearLoop, params: Params) -> float:
+    return max(float(np.abs(model.sensitivity()).max()) for model in loop.models(params))
 
 
 def _parabolas(steps: Array, changes: Array, acts_on: Array, noise: float) -> tuple[Array, Array]:
