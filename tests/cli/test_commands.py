@@ -18,7 +18,7 @@ from workbench.locations import SCENARIOS
 def test_list_names_everything(cli):
     everything = cli.json("list")
     assert set(everything["scenarios"]) == {"puma560", "snake", "arm5", "nc-table", "quadruped"}
-    assert len(everything["optimizers"]) == 14 and "pid" in everything["controllers"]
+    assert len(everything["optimizers"]) == 15 and "pid" in everything["controllers"]
     assert all(word in cli("list", "snake").out for word in ("amplitude_deg", "mu_along", "delay"))
 
 
