@@ -8,6 +8,7 @@ import workbench as wb
 from workbench.tasks.running.simulation import simulate
 from workbench.tuning import objective
 from workbench.tuning.confirmation import outcome_at_start
+from workbench.verdict.judge import Judge
 
 QUIET = {"check": False, "workers": 1}
 
@@ -50,6 +51,22 @@ def test_a_robust_tuning_keeps_its_start_if_it_finds_nothing_better(quick, tmp_p
     assert run.plan.start not in [trial.params for trial in run.trials()]
     assert run.best_params == run.plan.start and all(run.requirements_met().values())
     assert run.best_cost == outcome_at_start(run).cost
+
+
+def test_of_a_few_steps_none_is_skipped_for_the_start(urdf, tmp_path, monkeypatch):
+    upper = urdf.link("upper"), urdf.joint("shoulder", "base", "upper")
+    lower = urdf.link("lower"), urdf.joint("elbow", "upper", "lower", xyz="1 0 0")
+    arm = wb.load(urdf.write(*upper, *lower), duration=0.5)
+    first = wb.tune(arm, robust=True, out=tmp_path / "first", **QUIET)
+    index = first.whole_index()
+    *better, fourth = [index[number].params for number in index.ranked()[:4]]
+    assert fourth != first.plan.start
+
+    def broken_rules(judge):
+        return {"sensitivity_peak"} if judge._params in better else set()
+
+    monkeypatch.setattr(Judge, "broken_rules", broken_rules)
+    assert wb.tune(arm, robust=True, out=tmp_path / "again", **QUIET).best_params == fourth
 
 
 def test_chasing_a_requirement_out_of_reach_does_not_raise_the_cost(quick, tmp_path):

@@ -77,7 +77,8 @@ class _Field:
 
     def leaders(self) -> Iterator["_Candidate"]:
         """The search's best and some behind it, up to one that is what the search took it for."""
-        for rank in _RANKS:
+        are_few = len(self._ranked) <= len(_RANKS)  # as the steps of `sqp` are: skip none
+        for rank in range(len(self._ranked)) if are_few else _RANKS:
             if rank < len(self._ranked):
                 leader = self._candidate(self._ranked[rank])
                 if rank == 0:
