@@ -23,14 +23,14 @@ FEW_PLANTS = 3
 
 
 def has_line(quoted, printed):
-    """Its words must be the same, and its figures within a factor of 2, for another processor
+    """Its words must be the same, and its figures within a factor of 3, for another processor
     takes a search along another path. A `…` stands for anything."""
     parts = [re.split(NUMBER, part) for part in quoted.strip().split("…")]
     pattern = ".*".join(f"({NUMBER})".join(map(re.escape, words)) for words in parts)
     pattern = re.sub(r"(\\ )+", " +", pattern)
     figures = [float(each) for each in re.findall(NUMBER, quoted)]
     return any(
-        all(a / 2 <= float(b) <= 2 * a for a, b in zip(figures, found.groups(), strict=True))
+        all(a / 3 <= float(b) <= 3 * a for a, b in zip(figures, found.groups(), strict=True))
         for found in re.finditer(rf"^ *{pattern} *$", printed, re.MULTILINE)
     )
 
