@@ -6,7 +6,7 @@ The names below are the public API. Each is imported on first use, so that start
 import importlib
 from typing import Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "load": "scenario.scenario",

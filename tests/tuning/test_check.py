@@ -58,7 +58,12 @@ def test_a_missed_requirement_spares_the_other_plants_only_past_the_cutoff(quick
 
 @pytest.mark.parametrize(
     ("name", "settings"),
-    [("puma560", {}), ("snake", {"duration": 4}), ("nc-table", {}), ("arm5", {"timestep": 0.004})],
+    [
+        ("puma560", {}),
+        ("snake", {"duration": 4}),
+        ("nc-table", {"width": 0.04}),
+        ("arm5", {"timestep": 0.004}),
+    ],
 )
 def test_each_robot_tunes_robustly_and_repeats(tmp_path, name, settings):
     scenario = wb.load(name, **settings)

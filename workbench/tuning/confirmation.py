@@ -5,7 +5,7 @@ import functools
 import math
 from collections.abc import Iterator
 
-from workbench.errors import WorkbenchError
+from workbench.errors import WorkbenchError, warn
 from workbench.runs.result import Result, read_result
 from workbench.runs.run import Run
 from workbench.runs.trial import INFEASIBLE, Outcome, Trial
@@ -22,6 +22,7 @@ _EARLIER = 3  # how many of the best trials under earlier rules are tried again
 _AGREEMENT = 0.01  # of a cost, between the engines
 _HANDICAP = 1.0  # a score on which they disagree counts as worse by this share of itself
 _FRESH_PLANTS = 32  # on which a gait is confirmed, or fewer after a short search
+_FAR_BEHIND = 0.25  # of the search's best cost
 _UNSTABLE = 100  # faults
 _UNSCORED = Outcome("stopped")  # of parameters that today's search has not tried
 
@@ -31,6 +32,8 @@ def confirm(run: Run, scenario: Scenario, executor: Executor) -> tuple[Result, J
     field = _Field(run, scenario, executor)
     leaders = list(field.leaders())
     winner = _winner([*leaders, *field.incumbents(leaders)], field.before.cost)
+    if leaders and run.plan.robust:
+        _warn_if_far_behind(winner, leaders[0])
 
     after, before = field.in_full(winner)
     if after.cost is None:
@@ -216,6 +219,15 @@ class _Candidate:
         is_dearer = cost is not None and start_cost is not None and cost > start_cost
         is_in_vain = bool(self._field.plan.robust) and score >= INFEASIBLE and is_dearer
         return is_in_vain, score if self.agrees else score + _HANDICAP * abs(score)
+
+
+def _warn_if_far_behind(winner: _Candidate, leader: _Candidate) -> None:
+    cost, searched = winner.outcome.cost, leader.trial.outcome.score
+    if cost is not None and leader.agrees and cost > searched + _FAR_BEHIND * abs(searched):
+        warn(
+            f"The search's best, trial {leader.trial.number}, cost {searched:.3g}, but broke a "
+            f"limit on the verdict's further plants and poses. The result costs {cost:.3g}."
+        )
 
 
 def _chaos_in_words(leader: _Candidate, winner: _Candidate) -> str:

@@ -30,7 +30,7 @@ from workbench.verdict.manoeuvres import REST_UNITS, manoeuvres_for
 from workbench.verdict.plants import Corners
 from workbench.verdict.requirements import LINEAR_UNITS, Requirements, needs_step
 
-_SLACK = 0.015  # a search's quick margins keep this far inside their limits, so the full ones pass
+_SLACK = 0.01  # a search's quick margins keep this far inside their limits, so the full ones pass
 PROBE = -math.inf
 _NOT_PROBED = "sensitivity_peak", "growth_rate", *REST_UNITS
 _ROWS = 1000  # of a long episode's trace: a score needs none

@@ -20,7 +20,7 @@ from workbench.tuning.sqp.surrogate import Surrogate, Tried
 _PROBE = 0.1  # in the logarithm of a gain
 _RADIUS, _LEAST_RADIUS = 0.7, 0.03
 _GAIN = 0.005  # of the cost: a round that gains less is idle
-_PATIENCE, _ATTEMPTS = 3, 3  # idle rounds before the end, and steps in a round
+_PATIENCE, _ATTEMPTS = 2, 3  # idle rounds before the end, and steps in a round
 _SHRINK, _GROWTH = 0.6, 1.3  # of a radius
 _SHARES = np.linspace(0.25, 0.95, 8)  # of the way to a cheaper trial
 _MISS = 0.1  # what a missed requirement adds to the logarithm of the cost, for each e-fold miss

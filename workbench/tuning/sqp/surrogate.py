@@ -18,12 +18,12 @@ from workbench.verdict.manoeuvres import REST_UNITS
 from workbench.verdict.plants import Corners
 from workbench.verdict.requirements import Requirements
 
-_PEAK_ROOM, _ROOM = 0.004, 0.02  # a step aims this far inside the peak's limit, and the others
+_PEAK_ROOM, _ROOM = 0.002, 0.02  # a step aims this far inside the peak's limit, and the others
 _FAR_INSIDE = -0.7  # an excess below which a metric's changes are taken for noise
 _NOISE, _NOISE_AT_REST = 0.01, 0.3  # of a metric's logarithm. Where a joint sticks is luck.
 _USUAL = 0.3  # curvature
 _BEND = 0.15  # how far a metric strays from its parabolas, over the square of the distance
-_PEAK_PRICE, _PROBED_PRICE, _REST_PRICE = 30.0, 3.0, 0.2  # the surer, the dearer to break
+_PEAK_PRICE, _PROBED_PRICE, _REST_PRICE = 30.0, 3.0, 0.1  # the surer, the dearer to break
 _LEADERS, _LEADING = 3, 0.05  # the most joints that are probed apart, and their least share
 _FAR = 0.65  # in a coordinate
 _RECENT, _UNLUCKY = 6, 0.7  # trials, and the quantile of their errors at rest that is to pass

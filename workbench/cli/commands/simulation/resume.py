@@ -44,7 +44,8 @@ def finish(
         say(f"Plots and report: {write_report(run, video=False, workers=workers)}")
     say("Next:", "bold")
     first = ["check", "play"] if run.plan.scenario else [] if run.plan.program else ["ask"]
-    for command in (*first, "export"):
+    is_fragile = verdict and not verdict.robust
+    for command in first if is_fragile else [*first, "export"]:
         say(f"  workbench {command} {folder}")
     return result | {"robust": verdict and verdict.robust}
 
