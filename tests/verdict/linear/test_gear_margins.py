@@ -7,6 +7,7 @@ import pytest
 import workbench as wb
 from workbench.sim.conditions import Conditions
 from workbench.tasks.running.simulation import simulate
+from workbench.verdict.linear.linear_loop import LinearLoop
 from workbench.verdict.linear.margins import margins_of
 from workbench.verdict.linear.poses import poses_for
 from workbench.verdict.plants import Corners
@@ -94,3 +95,20 @@ def test_a_very_stiff_gear_has_the_rigid_arms_margins(side):
     assert ours.pole == pytest.approx(theirs.pole, abs=1e-7)
     for name, values in theirs.figures.items():
         np.testing.assert_allclose(ours.figures[name], values, rtol=2e-3)
+
+
+def test_a_light_link_between_two_axes_that_line_up_does_not_shake_by_itself(urdf):
+    """The elbow is straight, so the upper arm can spin between the base and the heavy forearm."""
+    light, heavy = "1e-3 1e-3 2e-4 0 0 0", "0.3 0.3 0.3 0 0 0"
+    path = urdf.write(
+        urdf.link("a", 0.1, "0 0 0", light),
+        urdf.link("b", 0.1, "0 0 0", light),
+        urdf.link("c", 5, "0 0 0.4", heavy),
+        urdf.joint("roll", "base", "a", axis="0 0 1"),
+        urdf.joint("elbow", "a", "b"),
+        urdf.joint("twist", "b", "c", xyz="0 0 1", axis="0 0 1"),
+    )
+    scenario = wb.load(path, rotor_inertia=0.5, gear_stiffness=3000, duration=0.1)
+    loop = LinearLoop(scenario.task, Conditions(), np.zeros((1, 3)), 8)
+    unpowered = loop.models(dict.fromkeys(scenario.defaults, 0.0))[0]
+    assert np.linalg.eigvals(unpowered.closed(0)).real.min() >= -1

@@ -99,7 +99,11 @@ class Gear(LoopBlock):
 @functools.lru_cache(maxsize=64)
 def _inertias(robot: Robot, plant: Conditions, timestep: float) -> tuple[Array, Array, Array]:
     """Over the workspace: the least and the most that each twist feels, and each joint's whole."""
-    arm, n = LinearArm.at(robot, random_poses(robot, _POSES), timestep, plant), len(robot.driven)
+    drawn = random_poses(robot, _POSES)
+    # A link between two axes that line up is far lighter, and they do so at right angles.
+    lower, upper = np.transpose([joint.span for joint in robot.driven])
+    square = (np.round(drawn / (math.pi / 2)) * math.pi / 2).clip(lower, upper)
+    arm, n = LinearArm.at(robot, np.vstack([drawn, square]), timestep, plant), len(robot.driven)
     whole = arm.mass.diagonal(axis1=1, axis2=2)[:, :n].max(axis=0)
     least, most = whole.copy(), whole.copy()
     least[arm.geared] = 1 / arm.twist_mobility.diagonal(axis1=1, axis2=2).max(axis=0)
