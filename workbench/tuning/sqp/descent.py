@@ -17,7 +17,7 @@ from workbench.tuning.sqp.coordinates import Coordinates
 from workbench.tuning.sqp.step import best_step
 from workbench.tuning.sqp.surrogate import Surrogate, Tried
 
-_PROBE = 0.1  # in the logarithm of a gain
+_PROBE, _WIDE_PROBE = 0.1, 0.5  # in the logarithm of a gain
 _RADIUS, _LEAST_RADIUS = 0.7, 0.03
 _GAIN = 0.005  # of the cost: a round that gains less is idle
 _PATIENCE, _ATTEMPTS = 2, 3  # idle rounds before the end, and steps in a round
@@ -44,17 +44,19 @@ class Descent:
         (self._centre,) = yield from self._trying(start[None])
         idle = 0
         while idle < _PATIENCE and self._lowest < math.inf:
-            before, self.is_probing = self._lowest, True
-            yield from self._trying(self._probes())
+            # If steps have not met the requirements, whole trials must show what does.
+            is_stuck = self._lowest >= INFEASIBLE and len(self._finished) > 1
+            before, self.is_probing = self._lowest, not is_stuck
+            yield from self._trying(self._probes(_WIDE_PROBE if is_stuck else _PROBE))
             self.is_probing = False
             yield from self._stepping()
             idle = 0 if self._lowest < (1 - _GAIN) * before else idle + 1
         yield from self._salvaging()
 
-    def _probes(self) -> Array:
+    def _probes(self, size: float) -> Array:
         """For each kind of gain, one for each leading joint. The others go with the last."""
         point, acts_on = self._centre.point, self._coordinates.acts_on
-        moved = self._coordinates.probes(point, _PROBE * self._rng.choice([-1, 1], len(point)))
+        moved = self._coordinates.probes(point, size * self._rng.choice([-1, 1], len(point)))
         is_shared = acts_on.all(axis=0)
         groups = [acts_on[j] & ~is_shared for j in self._surrogate.leaders(self._centre)[:-1]]
         groups.append(~np.any([np.zeros_like(is_shared), *groups], axis=0))
