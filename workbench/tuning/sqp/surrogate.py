@@ -24,6 +24,7 @@ _NOISE, _NOISE_AT_REST = 0.01, 0.3  # of a metric's logarithm. Where a joint sti
 _USUAL = 0.3  # curvature
 _BEND = 0.15  # how far a metric strays from its parabolas, over the square of the distance
 _PEAK_PRICE, _PROBED_PRICE, _REST_PRICE = 30.0, 3.0, 0.1  # the surer, the dearer to break
+_SMOOTH_WEIGHT = 6.0  # on the price of a metric that is no matter of luck, such as a phase margin
 _LEADERS, _LEADING = 3, 0.05  # the most joints that are probed apart, and their least share
 _FAR = 0.65  # in a coordinate
 _RECENT, _UNLUCKY = 6, 0.7  # trials, and the quantile of their errors at rest that is to pass
@@ -106,7 +107,9 @@ class Surrogate:
         by_limit = [self._excess_slopes(centre, steps, k) for k in probed]
         gradients = np.reshape(by_limit, (-1, len(centre.point)))
         offsets = excess[probed].ravel() + _ROOM - gradients @ centre.point
-        return cost, functools.partial(self._constraints, offsets, gradients)
+        weights = np.where(self._noise[probed] == _NOISE, _SMOOTH_WEIGHT, 1.0).repeat(len(errors))
+        weighted = weights * offsets, weights[:, None] * gradients
+        return cost, functools.partial(self._constraints, *weighted)
 
     def _excess_slopes(self, centre: Tried, steps: Array, k: int) -> Array:
         """Of the limit k, from the trials that measured its metric."""
